@@ -26,6 +26,8 @@ export type Settings = [
   damping: number,
   returnSingular: boolean,
   condition: boolean,
+  full: boolean,
+  named: boolean,
 ];
 
 /** Methods to try in order, as "name name:variant …". */
@@ -33,7 +35,8 @@ export type Ladder = [rungs: string, ...Settings];
 
 /**
  * `vectors` is b and x for each side in turn. The report gets eight numbers for each: backward error, rung,
- * refinements, iterations, singular, residual norm, rcond and forward error bound.
+ * refinements, iterations, singular (or -1 for the best x of a side that failed), residual norm, rcond and forward
+ * error bound.
  */
 export type Sides = [count: number, report: Float64Array, ...vectors: Value[]];
 
@@ -79,7 +82,8 @@ export interface Routines {
   multiply(complex: boolean, x: NativeVector, product: NativeVector, ...matrix: KeyedMatrix): undefined;
   toDense(complex: boolean, rowMajor: NativeVector, ...matrix: KeyedMatrix): undefined;
   solve(complex: boolean, ...rest: [...Ladder, ...sidesThenMatrix: Value[]]): undefined;
-  leastSquares(complex: boolean, ...rest: [...Ladder, ...sidesThenMatrix: Value[]]): undefined;
+  /** `dampedRungs` serve the least norm, and are empty when that is not wanted. */
+  leastSquares(complex: boolean, ...rest: [...Ladder, dampedRungs: string, ...sidesThenMatrix: Value[]]): undefined;
   logDet(complex: boolean, ...rest: [...Ladder, ...KeyedMatrix]): LogDeterminant;
   factor(complex: boolean, ...rest: [...Ladder, ...KeyedMatrix]): [factors: Handle, rung: number];
   solveFactored(complex: boolean, factors: Handle, ...rest: [...Settings, ...Sides]): undefined;
@@ -98,6 +102,7 @@ export interface Routines {
       inLanes: boolean,
       size: number,
       backwardError: Float64Array,
+      forwardErrorBound: Float64Array,
       x: NativeVector,
       rhs: NativeVector,
       firstColumns: NativeVector,
@@ -132,7 +137,14 @@ export interface Routines {
 
   // Transforms and symbols
   transform(complex: boolean, inverse: boolean, x: NativeVector, result: NativeVector): undefined;
-  convolve(complex: boolean, a: NativeVector, b: NativeVector, first: number, result: NativeVector): undefined;
+  convolve(
+    complex: boolean,
+    a: NativeVector,
+    b: NativeVector,
+    first: number,
+    direct: boolean,
+    result: NativeVector,
+  ): undefined;
   addSymbolNode(node: number, weight: number, values: NativeVector, column: NativeVector, row: NativeVector): undefined;
 
   // Block matrices

@@ -1,3 +1,5 @@
+import type { Vector } from './types';
+
 /** @internal */
 export const ERROR_CODES: readonly string[] = [
   'ERR_INVALID_ARGUMENT',
@@ -43,6 +45,8 @@ export class StructSolveError extends Error {
   override readonly name = 'StructSolveError';
   /** The cause, which stays the same from release to release. */
   readonly code: ErrorCode;
+  /** After `ERR_NOT_CONVERGED` from a solve: the best x that was found for the first right side that failed. */
+  declare readonly best?: { x: Vector; backwardError: number; method: string };
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

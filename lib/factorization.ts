@@ -139,7 +139,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
     try {
       run('solveFactored', this.#matrix.isComplex, this.handle, ...settings, ...sides.native());
     } catch (error) {
-      sides.abandon(error);
+      sides.abandon(error, this.#plan);
     }
     return sides.solutions({ rungs: this.#plan.rungs, settings });
   }
@@ -149,7 +149,9 @@ export class Factorization<F extends Field = Field> extends NativeObject {
     const settings = readSettings(fields, this.#plan.settings);
     const sides = new SideList(this.#matrix, manner, given, fields.out);
     const control = readAsyncOptions(fields);
-    await runAsync(control, 'solveFactored', this.#matrix.isComplex, this.handle, ...settings, ...sides.native());
+    await runAsync(control, 'solveFactored', this.#matrix.isComplex, this.handle, ...settings, ...sides.native()).catch(
+      (error) => sides.abandon(error, this.#plan),
+    );
     return sides.solutions({ rungs: this.#plan.rungs, settings });
   }
 }

@@ -20,7 +20,7 @@ import type {
   SolveOptions,
 } from './options';
 import type { DenseMatrix, Field, FieldOf, Join, Vector, VectorInput } from './types';
-import { newVector } from './vectors';
+import { conjugated, mapParts, newVector } from './vectors';
 
 /**
  * What every matrix of this package is. Matrices are immutable, hold a copy of their data, and need no disposing.
@@ -334,6 +334,15 @@ class Adjoint<F extends Field> extends StructuredMatrix<F> {
 
   override leastSquaresLadder(request: Request): readonly string[] {
     return adjointLadder(this.#of, request) ?? leastSquaresLadder(this, request);
+  }
+
+  // The other matrix copies its entries exactly, where a product would round them.
+  override toDense(): DenseMatrix<F> {
+    const { rows, columns } = this;
+    const turned = mapParts(this.#of.toDense().data, (part) =>
+      part.map((_, k) => part[(k % columns) * rows + Math.floor(k / columns)]),
+    );
+    return { rows, columns, data: conjugated(turned) as Vector<F> };
   }
 
   override adjoint(): StructuredMatrix<F> {

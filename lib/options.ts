@@ -76,10 +76,18 @@ export interface FactorOptions extends LimitOptions {
 export interface FactoredSolveOptions<Out = Vector> extends LimitOptions {
   /** Where to write x. After a failure its entries are not a solution. */
   out?: Out;
-  /** With `'return'`, a numerically singular system gives its x with `singular: true`, and does not throw. */
+  /**
+   * With `'return'`, a numerically singular system gives its x with `singular: true`, and neither throws nor warns.
+   * `leastSquares` then gives the minimiser of least norm.
+   */
   onSingular?: 'throw' | 'return';
   /** Adds `rcond` and `forwardErrorBound` to the result, at the cost of about ten more solves. */
   condition?: boolean;
+  /**
+   * With `'full'`, x is right to the last digit of its largest entry, up to a condition number of 1e12, and the result
+   * has `forwardErrorBound`. The default, `'backward'`, asks only for a small backward error.
+   */
+  accuracy?: 'backward' | 'full';
 }
 
 /**
@@ -105,7 +113,7 @@ export interface SolveOptions<Out = Vector> extends FactorOptions, FactoredSolve
  * const { x } = toeplitz({ column: [1, 1] }).leastSquares([1, 0], { damping: 0.1 });
  * ```
  */
-export interface LeastSquaresOptions<Out = Vector> extends SolveOptions<Out> {
+export interface LeastSquaresOptions<Out = Vector> extends Omit<SolveOptions<Out>, 'accuracy'> {
   /** The λ in ‖Ax − b‖² + λ²‖x‖². The default is 0. */
   damping?: number;
 }
@@ -123,7 +131,7 @@ export interface LeastSquaresOptions<Out = Vector> extends SolveOptions<Out> {
 export interface Solution<F extends Field = Field> {
   /** The solution: `out` itself, when that was given. */
   x: Vector<F>;
-  /** ‖b − Ax‖ / (‖A‖‖x‖ + ‖b‖), measured for this x. It is at most `tolerance`. */
+  /** ‖b − Ax‖ / (‖A‖‖x‖ + ‖b‖) for this x, or the same in balanced units if larger. It is at most `tolerance`. */
   backwardError: number;
   /** The method that gave x. */
   method: string;
@@ -131,11 +139,11 @@ export interface Solution<F extends Field = Field> {
   refinements: number;
   /** The steps of an iterative method. */
   iterations?: number;
-  /** Present under `onSingular: 'return'` when the default would have thrown. */
+  /** Present when the matrix is singular to working precision, so that x may have no correct digit. */
   singular?: true;
   /** With `condition`: an estimate of the reciprocal condition number in the 2-norm. */
   rcond?: number;
-  /** With `condition`: a bound on the relative error of x, or Infinity when no digit is sure. */
+  /** With `condition` or `accuracy: 'full'`: a bound on the relative error of x, or Infinity when no digit is sure. */
   forwardErrorBound?: number;
 }
 

@@ -85,3 +85,10 @@ export function concatenated(vectors: readonly Vector[]): Vector {
 export function nativeScalar(scalar: Scalar): number | ComplexVector {
   return typeof scalar === 'number' ? scalar : { re: Float64Array.of(scalar.re), im: Float64Array.of(scalar.im) };
 }
+
+export function largestPart(vector: Vector): number {
+  return Math.max(...partsOf(vector).map((part) => part.reduce((most, value) => Math.max(most, Math.abs(value)), 0)));
+}
+
+/** Entries that differ by this share of the largest, as those from a transform do, count as equal. */
+export const ROUNDING = 32 * Number.EPSILON;

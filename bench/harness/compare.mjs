@@ -1,5 +1,6 @@
+import { concurrency } from 'structsolve';
 import { Bench } from 'tinybench';
-import { formatTime, table, threeDigits } from './table.mjs';
+import { formatTime, table, twoDigits } from './table.mjs';
 
 /**
  * @typedef {{ seconds: number, result: any } | { skipped: string } | { failed: string }} Outcome
@@ -34,11 +35,25 @@ export function measure(call) {
   return { seconds: task.result.latency.min / 1e3, result };
 }
 
-/** @type {(rival: Contender) => Outcome} */
+/** @type {typeof measure} */
+function measureOnOneThread(call) {
+  const threads = concurrency();
+  concurrency(1);
+  try {
+    return measure(call);
+  } finally {
+    concurrency(threads);
+  }
+}
+
+/**
+ * Every side of a race has one thread.
+ * @type {(rival: Contender) => Outcome}
+ */
 export function measureRival(rival) {
   if (typeof rival !== 'function') return rival.measure();
   try {
-    return measure(rival);
+    return measureOnOneThread(rival);
   } catch (error) {
     return { failed: error.code ?? error.message };
   }
@@ -64,7 +79,7 @@ export function races(errorHeading = 'backward error') {
    */
   return function compare({ problem, ours, rivals = {}, error }) {
     const judge = ({ result }) => error?.(result?.x ?? result).toExponential(1);
-    const own = measure(ours);
+    const own = measureOnOneThread(ours);
     const method = (Array.isArray(own.result) ? own.result[0] : own.result)?.method;
     row(problem, method ? `structsolve (${method})` : 'structsolve', formatTime(own.seconds), '', judge(own));
     const ratios = {};
@@ -74,7 +89,7 @@ export function races(errorHeading = 'backward error') {
       else if ('failed' in outcome) row('', name, 'failed', '', outcome.failed);
       else {
         ratios[name] = outcome.seconds / own.seconds;
-        row('', name, formatTime(outcome.seconds), `${threeDigits(ratios[name])}×`, judge(outcome));
+        row('', name, formatTime(outcome.seconds), `${twoDigits(ratios[name])}×`, judge(outcome));
       }
     }
     return ratios;

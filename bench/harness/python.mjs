@@ -7,6 +7,21 @@ import { BUDGET_SECONDS } from './compare.mjs';
 
 const BRIDGE = fileURLToPath(new URL('bridge.py', import.meta.url));
 
+/** Other `OPENBLAS_*` variables could hold the rivals to the kernels of an older processor. */
+const RIVAL_ENVIRONMENT = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OPENBLAS_'))),
+  OPENBLAS_NUM_THREADS: '1',
+};
+
+/** @returns {string} SciPy's version, and the kernel that its OpenBLAS chooses. */
+export function describePython() {
+  const script = 'import scipy.linalg; print(scipy.__version__)';
+  const env = { ...RIVAL_ENVIRONMENT, OPENBLAS_VERBOSE: '2' };
+  const { stdout, stderr } = spawnSync(process.env.PYTHON ?? 'python3', ['-c', script], { encoding: 'utf8', env });
+  const kernel = /Core: (\w+)/.exec(stderr ?? '')?.[1] ?? 'unknown';
+  return stdout?.trim() ? `SciPy ${stdout.trim()} on OpenBLAS's ${kernel} kernel` : 'no SciPy';
+}
+
 /**
  * Runs one request through bridge.py. Arrays travel as files of raw doubles, so that both sides see the same bits.
  * @param {{ rival: string, inputs: object, budget: number }} request
@@ -21,7 +36,11 @@ function exchange(request, folder) {
     writeFileSync(file, value);
     return { file };
   });
-  const child = spawnSync(process.env.PYTHON ?? 'python3', ['-B', BRIDGE], { input, encoding: 'utf8' });
+  const child = spawnSync(process.env.PYTHON ?? 'python3', ['-B', BRIDGE], {
+    input,
+    encoding: 'utf8',
+    env: RIVAL_ENVIRONMENT,
+  });
   if (child.error?.code === 'ENOENT') return { skipped: 'no Python' };
   if (child.status !== 0) throw new Error(`${request.rival}: ${child.stderr}`);
   return JSON.parse(readFileSync(join(folder, 'outcome.json'), 'utf8'), (_, value) =>

@@ -36,13 +36,12 @@ export function table(widths) {
 }
 
 /** @type {(value: number) => string} */
-export const threeDigits = (value) =>
-  Number(value.toPrecision(3)).toLocaleString('en-US', { maximumFractionDigits: 4 });
+export const twoDigits = (value) => Number(value.toPrecision(2)).toLocaleString('en-US', { maximumFractionDigits: 4 });
 
 /** @type {(seconds: number) => string} */
 export function formatTime(seconds) {
-  if (seconds < 1e-3) return `${threeDigits(seconds * 1e6)} µs`;
-  return seconds < 1 ? `${threeDigits(seconds * 1e3)} ms` : `${threeDigits(seconds)} s`;
+  if (seconds < 1e-3) return `${twoDigits(seconds * 1e6)} µs`;
+  return seconds < 1 ? `${twoDigits(seconds * 1e3)} ms` : `${twoDigits(seconds)} s`;
 }
 
 /** @type {(bytes: number) => string} */

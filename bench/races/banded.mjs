@@ -15,6 +15,9 @@ export const STENCILS = {
 
 /** @type {(stencil: { lower: number[], diagonal: number, upper: number[] }, b: Float64Array) => object} */
 function lapackOn({ lower, diagonal, upper }, b) {
+  if (lower.length === 1 && lower[0] === upper[0] && diagonal >= 2 * Math.abs(lower[0])) {
+    return { 'LAPACK dptsv': python('banded.lapack_dptsv', { lower, diagonal, b }) };
+  }
   if (lower.length === 1) return { 'LAPACK dgtsv': python('banded.lapack_dgtsv', { lower, diagonal, upper, b }) };
   const blocks = [...lower.toReversed(), diagonal, ...upper].map((value) => [[value]]);
   return { 'LAPACK dgbsv': python('banded.lapack_dgbsv', { blocks, b }) };

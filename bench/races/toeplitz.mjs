@@ -78,10 +78,11 @@ export function batchRace(size, count) {
     return { spec, ...toeplitzSystem(spec, random) };
   });
   for (const [k, { b }] of systems.entries()) batch.rhs.set(b, k * size);
+  const out = new Float64Array(size * count);
   const inputs = { size, columns: batch.firstColumns, rows: batch.firstRows, rhs: batch.rhs };
   return {
     problem: `batch of ${withCommas(count)}, n = ${size}`,
-    ours: () => solveToeplitzBatch(batch),
+    ours: () => solveToeplitzBatch(batch, { out }),
     rivals: {
       'JavaScript Levinson': () => systems.map(({ spec, b }) => levinson(spec, b)),
       'SciPy solve_toeplitz': python('toeplitz.scipy_batch', inputs),
@@ -100,7 +101,7 @@ export function productRace(n) {
   // The addon keeps a matrix, and so its spectrum, from the second use on.
   for (let use = 0; use < 2; use++) matrix.multiply(x, { out });
   return {
-    problem: `Toeplitz product, n = ${withCommas(n)}`,
+    problem: `repeated product, n = ${withCommas(n)}`,
     ours: () => matrix.multiply(x, { out }),
     rivals: { 'JavaScript FFT': () => multiply(x), FFTW: python('toeplitz.fftw_product', { ...spec, x }) },
     error: (product) => relativeError(product, multiply(x)),

@@ -1,4 +1,4 @@
-import { easyFamilies, hardFamilies, races, table, threeDigits } from '../harness/index.mjs';
+import { easyFamilies, hardFamilies, races, table, twoDigits } from '../harness/index.mjs';
 import { bandRace } from '../races/banded.mjs';
 import { blockRace, deblurRace, leastSquaresRace } from '../races/block.mjs';
 import { batchRace, manySidesRace, productRace, solveRace, transformRace } from '../races/toeplitz.mjs';
@@ -38,7 +38,7 @@ export function raceRivals() {
 /** A few of the ratios that `raceRivals` found. */
 export function printHeadlines() {
   const row = table({ problem: 30, rival: 20, 'times faster': -12 });
-  for (const [problem, rival, ratio] of headlines) row(problem, rival, threeDigits(ratio));
+  for (const [problem, rival, ratio] of headlines) row(problem, rival, twoDigits(ratio));
 }
 
 export function raceLosses() {

@@ -1,12 +1,11 @@
 // Measures the parts that the command line names, or all, and writes each between `<!-- bench:NAME -->` and
 // `<!-- /bench -->` in the pages that have those marks.
-import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus, totalmem, type } from 'node:os';
 import { concurrency, simd } from 'structsolve';
 import { inRoot, runNode } from '../../scripts/support/run.mjs';
 import { runTasks } from '../../scripts/support/tasks.mjs';
-import { recorded } from '../harness/index.mjs';
+import { describePython, recorded } from '../harness/index.mjs';
 import { plotAccuracy, plotTimes } from './plots.mjs';
 import { printHeadlines, raceLosses, raceRivals } from './rivals.mjs';
 
@@ -32,10 +31,8 @@ function writeSuite(name) {
 }
 
 function describeMachine() {
-  const script = 'import scipy; print(scipy.__version__)';
-  const scipy = spawnSync(process.env.PYTHON ?? 'python3', ['-c', script], { encoding: 'utf8' }).stdout?.trim();
   const hardware = `${cpus()[0]?.model.trim()}, ${concurrency()} threads, ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  const software = `${type()}, Node ${process.version}, ${scipy ? `SciPy ${scipy}` : 'no SciPy'}`;
+  const software = `${type()}, Node ${process.version}, ${describePython()}`;
   return `Measured by \`npm run bench report\` on ${hardware}, SIMD level \`${simd()}\`; ${software}.`;
 }
 

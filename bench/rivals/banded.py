@@ -13,6 +13,15 @@ def lapack_dgtsv(lower, diagonal, upper, b):
     return lambda: lapack.dgtsv(bands[0, 1:], bands[1], bands[2, 1:], bands[3], 1, 1, 1, 1)[3], reset
 
 
+def lapack_dptsv(lower, diagonal, b):
+    bands = np.empty((3, len(b)))
+
+    def reset():
+        bands[0], bands[1], bands[2] = diagonal, lower, b
+
+    return lambda: lapack.dptsv(bands[0], bands[1, 1:], bands[2], 1, 1, 1)[2], reset
+
+
 def lapack_dgbsv(blocks, b):
     """`blocks` are the square blocks of one block row, with the diagonal one in the middle."""
     blocks = np.array(blocks, dtype=float)

@@ -10,7 +10,7 @@ import {
   peakMemory,
   races,
   table,
-  threeDigits,
+  twoDigits,
 } from '../harness/index.mjs';
 
 const random = createRandom(1);
@@ -109,7 +109,7 @@ function reportLikelihood() {
         name,
         size.toLocaleString('en-US'),
         formatTime(seconds),
-        threeDigits((1e9 * seconds) / size),
+        twoDigits((1e9 * seconds) / size),
         formatBytes(bytes),
         Math.round(bytes / size),
       );

@@ -10,7 +10,7 @@ import {
   python,
   races,
   table,
-  threeDigits,
+  twoDigits,
 } from '../harness/index.mjs';
 import { bandRace, SIZE, STENCILS } from '../races/banded.mjs';
 
@@ -47,7 +47,7 @@ function compareWithCopying() {
   const periodic = { ...STENCILS.tridiagonal, periodic: true };
   for (const [name, stencil] of Object.entries({ ...STENCILS, periodic })) {
     const { seconds } = measure(() => bandedToeplitz({ size: SIZE, ...stencil }).solve(b, { out }));
-    row(name, formatTime(seconds), formatTime(copying), threeDigits(seconds / copying));
+    row(name, formatTime(seconds), formatTime(copying), twoDigits(seconds / copying));
   }
 }
 

@@ -1,6 +1,6 @@
 // Each hot path at each SIMD level, beside the machine's peak rate of multiply-adds and its memory bandwidth.
 import { inRoot, runNode } from '../../scripts/support/run.mjs';
-import { formatTime, table, threeDigits } from '../harness/index.mjs';
+import { formatTime, table, twoDigits } from '../harness/index.mjs';
 import { levels, measureLimits } from '../limits/machine.mjs';
 
 /** @typedef {{ name: string, seconds: number, flops?: number, bytes?: number }} Timed */
@@ -24,8 +24,7 @@ function shareOf({ seconds, flops, bytes = 0 }, limits) {
 const machines = levels.map(measureLimits).filter(({ level }, k) => level === levels[k]);
 
 const limitRow = table({ 'one thread': 10, 'peak, Gflop/s': -13, 'copy, GB/s': -10 });
-for (const { level, flops, bytes } of machines)
-  limitRow(level, threeDigits(flops[0] / 1e9), threeDigits(bytes[0] / 1e9));
+for (const { level, flops, bytes } of machines) limitRow(level, twoDigits(flops[0] / 1e9), twoDigits(bytes[0] / 1e9));
 
 const timings = machines.map(timePaths);
 const headings = machines.flatMap(({ level }) => [

@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import autocannon from 'autocannon';
 import { toeplitz } from 'structsolve';
-import { createRandom, easyFamilies, formatBytes, formatTime, table, threeDigits } from '../harness/index.mjs';
+import { createRandom, easyFamilies, formatBytes, formatTime, table, twoDigits } from '../harness/index.mjs';
 
 const LOAD = { connections: 4, duration: 2, maxOverallRequests: 100_000 };
 const WARM_UP = { duration: 1 };
@@ -29,8 +29,8 @@ async function loadServer() {
       return { rate: result['2xx'] / result.duration, delay: formatTime(await delaySinceLast()) };
     };
     const [ours, rival] = [await load('/solve'), await load('/javascript')];
-    row(`n = ${n}`, 'structsolve', threeDigits(ours.rate), '', ours.delay);
-    row('', 'JavaScript Levinson', threeDigits(rival.rate), `${threeDigits(ours.rate / rival.rate)}×`, rival.delay);
+    row(`n = ${n}`, 'structsolve', twoDigits(ours.rate), '', ours.delay);
+    row('', 'JavaScript Levinson', twoDigits(rival.rate), `${twoDigits(ours.rate / rival.rate)}×`, rival.delay);
   }
   server.disconnect();
 }
@@ -43,7 +43,7 @@ async function watchMemory() {
   const row = table({ 'async solves, n = 16': -20, 'resident memory': -15 });
   for (let stage = 1; stage <= stages; stage++) {
     for (let done = 0; done < perStage; done += inFlight) await Promise.all(Array.from({ length: inFlight }, solve));
-    row(threeDigits(stage * perStage), formatBytes(process.memoryUsage.rss()));
+    row(twoDigits(stage * perStage), formatBytes(process.memoryUsage.rss()));
   }
 }
 

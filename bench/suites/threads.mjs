@@ -8,8 +8,8 @@ import {
   formatTime,
   hardFamilies,
   table,
-  threeDigits,
   timeInTurns,
+  twoDigits,
 } from '../harness/index.mjs';
 import { measureLimits } from '../limits/machine.mjs';
 
@@ -76,7 +76,7 @@ for (const [name, [one, two], unit] of [
   ['multiply-adds alone', limits.flops, 'Gflop/s'],
   ['copy alone', limits.bytes, 'GB/s'],
 ]) {
-  row(name, `${threeDigits(one / 1e9)} ${unit}`, `${threeDigits(two / 1e9)} ${unit}`, `${(two / one).toFixed(2)}×`);
+  row(name, `${twoDigits(one / 1e9)} ${unit}`, `${twoDigits(two / 1e9)} ${unit}`, `${(two / one).toFixed(2)}×`);
 }
 for (const [name, prepare] of Object.entries(WORK)) {
   const call = prepare();

@@ -6,7 +6,7 @@ import { fail, reject } from '../errors';
 import { MOST_ITEMS, readList, requireWithinLimit } from '../input/scalars';
 import { StructuredMatrix } from '../matrix';
 import type { Field, Scalar, Vector } from '../types';
-import { entryOf, isComplex, lengthOf, privateDoubles } from '../vectors';
+import { entryOf, isComplex, isZeroAt, lengthOf, privateDoubles } from '../vectors';
 import { BANDED_METHODS, bandLadder } from './ladder';
 
 /** A row, a column and what to write there. */
@@ -107,8 +107,14 @@ export class Band<F extends Field = Field> extends StructuredMatrix<F> {
   }
 
   ladder(request: Request): readonly string[] {
-    const { block, lower, upper } = this.#data;
-    const shape = { size: this.rows, lower: (lower + 1) * block - 1, upper: (upper + 1) * block - 1 };
+    const { block, lower, upper, stencil, periodic, entries } = this.#data;
+    const isZero = (from: number, count: number): boolean => {
+      while (count > 0 && isZeroAt(stencil, from + count - 1)) count--;
+      return count === 0;
+    };
+    const plain = block === 1 && !periodic && entries.length === 0;
+    const triangular = plain && !isZeroAt(stencil, lower) && (isZero(0, lower) || isZero(lower + 1, upper));
+    const shape = { size: this.rows, lower: (lower + 1) * block - 1, upper: (upper + 1) * block - 1, triangular };
     const rungs = bandLadder(shape, request, block);
     return this.#endsDense ? [...rungs, 'dense'] : rungs;
   }

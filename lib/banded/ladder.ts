@@ -1,13 +1,21 @@
 // Chooses the methods for a band. Which of the sweeps applies is decided in C++, from the roots of the stencil.
 import type { MethodTable, Request } from '../core/plan';
 
-export const BANDED_METHODS: MethodTable = { factored: {}, shifted: {}, 'sine-transform': {}, 'band-lu': {} };
+export const BANDED_METHODS: MethodTable = {
+  factored: {},
+  shifted: {},
+  'sine-transform': {},
+  'band-lu': {},
+  substitution: {},
+};
 
 /** What the choice depends on. `lower` and `upper` count scalar diagonals. */
 export interface BandShape {
   readonly size: number;
   readonly lower: number;
   readonly upper: number;
+  /** Zero on one side of a diagonal that is not, and neither wrapped nor overwritten. */
+  readonly triangular?: boolean;
 }
 
 // With fewer rows than this for each diagonal, elimination is done before the constant factors are found.
@@ -18,11 +26,18 @@ const MOST_NARROW_WIDTH = 64;
 // Real factors with shifted rows are cheaper than complex ones in place.
 const SWEEPS = ['factored:real', 'shifted', 'band-lu'];
 const BLOCK_SWEEPS = ['factored', 'band-lu'];
+// Constant factors exist only where no solution grows.
+const TRIANGULAR = ['factored:real', 'substitution'];
 const ELIMINATION = ['band-lu'];
 
-export function bandLadder({ size, lower, upper }: BandShape, request: Request, block = 1): readonly string[] {
+export function bandLadder(
+  { size, lower, upper, triangular }: BandShape,
+  request: Request,
+  block = 1,
+): readonly string[] {
   const isShort = size * Math.max(1, request.sides / 4) < LEAST_ROWS_PER_DIAGONAL * (lower + upper + 1);
-  const rungs = isShort ? ELIMINATION : block > 1 ? BLOCK_SWEEPS : SWEEPS;
+  const general = isShort ? ELIMINATION : block > 1 ? BLOCK_SWEEPS : SWEEPS;
+  const rungs = triangular ? TRIANGULAR.slice(isShort ? 1 : 0) : general;
   return request.purpose === 'logDet' ? ['closed-form', ...rungs] : rungs;
 }
 

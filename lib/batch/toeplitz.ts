@@ -34,6 +34,8 @@ export interface ToeplitzBatch<
 export interface BatchOptions<Out = Vector> extends FactorOptions {
   /** Where to write x. */
   out?: Out;
+  /** As for `solve`. */
+  accuracy?: 'backward' | 'full';
 }
 
 /** The solutions of a batch, end to end, and their certificates. */
@@ -42,13 +44,17 @@ export interface BatchSolution<F extends Field = Field> {
   x: Vector<F>;
   /** For each member: at most `tolerance`, or Infinity when it failed. */
   backwardError: Float64Array;
+  /** With `accuracy: 'full'`: a bound on the relative error of each member that did not fail. */
+  forwardErrorBound?: Float64Array;
   /** In rising order of index. */
   failures: BatchFailure[];
 }
 
 const KEYS = ['size', 'firstColumns', 'firstRows', 'symmetry', 'rhs'];
-const SYNC_OPTIONS = [...FACTOR_KEYS.sync, 'out'];
-const ASYNC_OPTIONS = [...FACTOR_KEYS.async, 'out'];
+/** Up to this size substitution costs no more than the method that would run otherwise. */
+const MOST_SUBSTITUTED_SIZE = 4096;
+const SYNC_OPTIONS = [...FACTOR_KEYS.sync, 'out', 'accuracy'];
+const ASYNC_OPTIONS = [...FACTOR_KEYS.async, 'out', 'accuracy'];
 
 interface Call {
   readonly values: Parameters<Routines['solveToeplitzBatch']>;
@@ -74,15 +80,23 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
   const x = (sync && out) || newVector(length, complex);
 
   const shape = { size, complex, lower: size - 1, upper: size - 1 };
-  const planner = { methods: () => TOEPLITZ_METHODS, ladder: (request: Request) => toeplitzLadder(shape, request) };
-  const ladder = nativeLadder(planFor(planner, 'solve', 1, options));
+  // Substitution passes at once unless the member is triangular.
+  const rungsOf = (request: Request) => [
+    ...(size <= MOST_SUBSTITUTED_SIZE ? ['substitution'] : []),
+    ...toeplitzLadder(shape, request),
+  ];
+  const planner = { methods: () => TOEPLITZ_METHODS, ladder: rungsOf };
+  const plan = planFor(planner, 'solve', 1, options);
+  const full = plan.settings[6];
+  const bounds = newDoubles(full ? backwardError.length : 0).fill(Infinity);
   const { method = 'auto' } = options;
-  const inLanes = method === 'auto' || method === 'levinson';
+  const inLanes = !full && (method === 'auto' || method === 'levinson');
   return {
-    values: [complex, ...ladder, inLanes, size, backwardError, x, sides, columns, rows, ...signs],
+    values: [complex, ...nativeLadder(plan), inLanes, size, backwardError, bounds, x, sides, columns, rows, ...signs],
     finish(failures) {
       if (out && !sync) copyInto(readOutput(out, 'out', length, complex), x);
-      return { x: out ?? x, backwardError, failures: takeFailures(backwardError, failures, Infinity) };
+      const result = { x: out ?? x, backwardError, failures: takeFailures(backwardError, failures, Infinity) };
+      return full ? { ...result, forwardErrorBound: bounds } : result;
     },
   };
 }

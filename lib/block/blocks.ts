@@ -3,7 +3,7 @@ import { fail, reject } from '../errors';
 import { readDense } from '../input/dense';
 import { MOST_ITEMS, requireWithinLimit } from '../input/scalars';
 import type { DenseMatrix, Vector } from '../types';
-import { conjugated, copyInto, isComplex, mapParts, newDoubles, partsOf } from '../vectors';
+import { conjugated, copyInto, isComplex, mapParts, newDoubles, partsOf, ROUNDING } from '../vectors';
 
 export interface Blocks {
   readonly count: number;
@@ -85,7 +85,12 @@ export function firstDifference(a: Blocks, b: Blocks, count: number, adjoint: bo
       for (let j = 0; j < width; j++) {
         const place = start + i * width + j;
         const from = adjoint ? start + j * height + i : place;
-        if (bRe[place] !== aRe[from] || (bIm?.[place] ?? 0) !== sign * (aIm?.[from] ?? 0)) return place;
+        const gap = Math.abs(bRe[place] - aRe[from]) + Math.abs((bIm?.[place] ?? 0) - sign * (aIm?.[from] ?? 0));
+        if (gap === 0) continue;
+        // The diagonal of the first block tells the units of the two channels.
+        const units =
+          height === width ? Math.sqrt(Math.abs(aRe[i * width + i])) * Math.sqrt(Math.abs(aRe[j * width + j])) : 0;
+        if (gap > ROUNDING * (units + Math.abs(bRe[place]))) return place;
       }
     }
   }

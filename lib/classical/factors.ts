@@ -9,7 +9,7 @@ import { Factor } from './factor';
 import { PROBE_KEYS, type ProbeOptions, readLimits } from './limits';
 
 const DEFAULT_ORTHOGONALITY = 1e-8;
-/** Times the size and ‖A‖, a bound on what rounding leaves of a zero pivot. */
+/** Times the size and ‖A‖, a bound on what rounding leaves of a zero eigenvalue. */
 const NEGLIGIBLE_PER_ROW = 4 * Number.EPSILON;
 
 /** The options of {@link cholesky}. */
@@ -26,7 +26,7 @@ export interface QrOptions extends ProbeOptions {
 
 /** The options of {@link inertia}. */
 export interface InertiaOptions extends ProbeOptions {
-  /** Pivots of at most this times ‖A‖₂ count as zero. The default is 4nε. */
+  /** Eigenvalues of at most this times ‖A‖₂ count as zero. The default is 4nε. */
   negligible?: number;
 }
 

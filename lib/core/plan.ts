@@ -33,6 +33,8 @@ export interface Planner {
 export interface Plan {
   readonly rungs: readonly string[];
   readonly settings: Settings;
+  /** For the least norm, should the matrix prove rank-deficient. */
+  readonly dampedRungs?: readonly string[];
 }
 
 /** The method's name as the user knows it: "ls/lsmr:circulant" is "lsmr". */

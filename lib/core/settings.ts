@@ -16,9 +16,9 @@ export interface Keys {
 const keys = (...sync: string[]): Keys => ({ sync, async: [...sync, ...ASYNC_KEYS] });
 
 export const FACTOR_KEYS = keys('method', 'tolerance', 'maxMemory', 'preconditioner', 'pivoting', 'maxIterations');
-export const FACTORED_SOLVE_KEYS = keys('tolerance', 'maxMemory', 'out', 'onSingular', 'condition');
-export const SOLVE_KEYS = keys(...FACTOR_KEYS.sync, 'out', 'onSingular', 'condition');
-export const LEAST_SQUARES_KEYS = keys(...SOLVE_KEYS.sync, 'damping');
+export const FACTORED_SOLVE_KEYS = keys('tolerance', 'maxMemory', 'out', 'onSingular', 'condition', 'accuracy');
+export const SOLVE_KEYS = keys(...FACTOR_KEYS.sync, 'out', 'onSingular', 'condition', 'accuracy');
+export const LEAST_SQUARES_KEYS = keys(...FACTOR_KEYS.sync, 'out', 'onSingular', 'condition', 'damping');
 
 let defaultMemory: number | undefined;
 
@@ -48,13 +48,17 @@ export function readTolerance(value: unknown): number {
 
 /** What the options leave out comes from `inherited`, or else is the default. */
 export function readSettings(options: Record<string, unknown>, inherited?: Settings): Settings {
-  const { tolerance, maxMemory, maxIterations, damping, onSingular, condition } = options;
+  const { tolerance, maxMemory, maxIterations, damping, onSingular, condition, accuracy, method } = options;
+  const full = accuracy !== undefined && readChoice(accuracy, 'accuracy', ['backward', 'full']) === 'full';
+  const allowed = readTolerance(tolerance === undefined ? inherited?.[0] : tolerance);
   return [
-    readTolerance(tolerance === undefined ? inherited?.[0] : tolerance),
+    full ? Math.min(allowed, DEFAULT_TOLERANCE) : allowed,
     readMaxMemory(maxMemory === undefined ? inherited?.[1] : maxMemory),
     maxIterations === undefined ? (inherited?.[2] ?? 0) : readInteger(maxIterations, 'maxIterations', 1, 2 ** 30),
     damping === undefined ? 0 : readNonnegative(damping, 'damping'),
     onSingular !== undefined && readChoice(onSingular, 'onSingular', ['throw', 'return']) === 'return',
     readBoolean(condition, 'condition'),
+    full,
+    inherited?.[7] ?? (method !== undefined && method !== 'auto'),
   ];
 }

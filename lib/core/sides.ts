@@ -5,7 +5,7 @@ import { readList } from '../input/scalars';
 import { borrowVector, memoryOf, readOutput, readVector, requireDisjoint, requireFinite } from '../input/vectors';
 import type { LeastSquaresSolution, Solution } from '../options';
 import type { Vector } from '../types';
-import { copyInto, isComplex, newVector, partsOf, privateDoubles } from '../vectors';
+import { copyInto, isComplex, mapParts, newVector, partsOf, privateDoubles } from '../vectors';
 import { methodOf, type Plan } from './plan';
 
 const REPORT_FIELDS = 8;
@@ -31,6 +31,18 @@ export const ONE: Manner = { many: false, async: false };
 export const MANY: Manner = { many: true, async: false };
 export const ONE_ASYNC: Manner = { many: false, async: true };
 export const MANY_ASYNC: Manner = { many: true, async: true };
+
+let warned = false;
+
+function warnOfSingularMatrix(): void {
+  if (warned) return;
+  warned = true;
+  process.emitWarning(
+    'A matrix is singular to working precision, so x is one of many and may have no correct digit. Such results have ' +
+      "singular: true. Pass onSingular: 'return' to accept them without this warning, which is given once.",
+    { code: 'STRUCTSOLVE_SINGULAR' },
+  );
+}
 
 export class SideList {
   readonly #shape: Shape;
@@ -65,9 +77,17 @@ export class SideList {
     return [this.count, this.#report, this.#bs.flatMap((b, k) => [b, this.#xs[k]]), []];
   }
 
-  /** Throws the error of a synchronous call, made precise, and leaves nothing in `out` that could pass for x. */
-  abandon(error: unknown): never {
-    for (const part of this.#outs?.flatMap(partsOf) ?? []) part.fill(Number.NaN);
+  /** Throws the error of a call, made precise, and leaves nothing in `out` that could pass for x. */
+  abandon(error: unknown, { rungs }: Plan): never {
+    if (error instanceof StructSolveError && error.code === 'ERR_NOT_CONVERGED') {
+      const k = this.#xs.findIndex((_, k) => this.#report[REPORT_FIELDS * k + 4] < 0);
+      const [backwardError, rung] = this.#report.subarray(REPORT_FIELDS * k);
+      if (k >= 0) {
+        const best = { x: mapParts(this.#xs[k], (part) => part.slice()), backwardError, method: methodOf(rungs[rung]) };
+        Object.assign(error, { best });
+      }
+    }
+    if (!this.#manner.async) for (const part of this.#outs?.flatMap(partsOf) ?? []) part.fill(Number.NaN);
     if (error instanceof StructSolveError && error.code === 'ERR_NOT_FINITE') {
       for (const [k, b] of this.#bs.entries()) requireFinite(b, this.#manner.many ? `bs[${k}]` : 'b');
     }
@@ -89,9 +109,13 @@ export class SideList {
         refinements: report[at + 2],
       };
       if (report[at + 3] > 0) solution.iterations = report[at + 3];
-      if (report[at + 4] > 0) solution.singular = true;
+      if (report[at + 4] > 0) {
+        solution.singular = true;
+        if (!settings[4]) warnOfSingularMatrix();
+      }
       if (withResidual) (solution as LeastSquaresSolution).residualNorm = report[at + 5];
-      if (settings[5]) Object.assign(solution, { rcond: report[at + 6], forwardErrorBound: report[at + 7] });
+      if (settings[5]) solution.rcond = report[at + 6];
+      if (settings[5] || settings[6]) solution.forwardErrorBound = report[at + 7];
       return solution;
     });
   }

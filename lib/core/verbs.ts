@@ -39,8 +39,16 @@ export function multiply(matrix: StructuredMatrix, given: unknown, options: unkn
 function planOf(matrix: StructuredMatrix, verb: Verb, sides: number, options: Record<string, unknown>): Plan {
   if (verb === 'solve') return planFor(matrix, verb, sides, options);
   const planner = { methods: () => matrix.leastSquaresMethods(), ladder: matrix.leastSquaresLadder.bind(matrix) };
-  return planFor(planner, verb, sides, options);
+  const plan = planFor(planner, verb, sides, options);
+  if (!plan.settings[4] || plan.settings[3] > 0) return plan;
+  return { ...plan, dampedRungs: planFor(planner, verb, sides, { ...options, damping: 1 }).rungs };
 }
+
+/** The same plan as the reports number its rungs. */
+const withAllRungs = (plan: Plan): Plan =>
+  plan.dampedRungs ? { ...plan, rungs: [...plan.rungs, ...plan.dampedRungs] } : plan;
+
+const dampedNames = (plan: Plan, verb: Verb): string[] => (verb === 'solve' ? [] : [plan.dampedRungs?.join(' ') ?? '']);
 
 export function solveSides(
   matrix: StructuredMatrix,
@@ -55,26 +63,31 @@ export function solveSides(
   try {
     // V8 passes only a last spread without building an array, which a small solve would notice.
     const [s, v] = [plan.settings, sides.native()];
-    run(
-      verb,
-      matrix.isComplex,
-      namesOf(plan.rungs),
-      s[0],
-      s[1],
-      s[2],
-      s[3],
-      s[4],
-      s[5],
-      v[0],
-      v[1],
-      v[2],
-      v[3],
-      ...matrix.keyed(),
-    );
+    if (verb === 'leastSquares')
+      run(verb, matrix.isComplex, ...nativeLadder(plan), dampedNames(plan, verb)[0], ...v, ...matrix.keyed());
+    else
+      run(
+        verb,
+        matrix.isComplex,
+        namesOf(plan.rungs),
+        s[0],
+        s[1],
+        s[2],
+        s[3],
+        s[4],
+        s[5],
+        s[6],
+        s[7],
+        v[0],
+        v[1],
+        v[2],
+        v[3],
+        ...matrix.keyed(),
+      );
   } catch (error) {
-    sides.abandon(error);
+    sides.abandon(error, withAllRungs(plan));
   }
-  return sides.solutions(plan, verb === 'leastSquares');
+  return sides.solutions(withAllRungs(plan), verb === 'leastSquares');
 }
 
 export async function solveSidesAsync(
@@ -88,6 +101,9 @@ export async function solveSidesAsync(
   const sides = new SideList(verb === 'solve' ? requireSquare(matrix, verb) : matrix, manner, given, fields.out);
   const plan = planOf(matrix, verb, sides.count, fields);
   const control = readAsyncOptions(fields);
-  await runAsync(control, verb, matrix.isComplex, ...nativeLadder(plan), ...sides.native(), ...matrix.keyed());
-  return sides.solutions(plan, verb === 'leastSquares');
+  const values = [...dampedNames(plan, verb), ...sides.native(), ...matrix.keyed()];
+  await runAsync(control, verb as 'solve', matrix.isComplex, ...nativeLadder(plan), ...values).catch((error) =>
+    sides.abandon(error, withAllRungs(plan)),
+  );
+  return sides.solutions(withAllRungs(plan), verb === 'leastSquares');
 }

@@ -5,9 +5,9 @@ import { requireSquare } from '../core/verbs';
 import { fail, StructSolveError } from '../errors';
 import { readInteger, readOptions } from '../input/scalars';
 import { readMatrix, type StructuredMatrix } from '../matrix';
-import type { AsyncOptions, Solution } from '../options';
+import type { AsyncOptions, Solution, SolveOptions } from '../options';
 import type { Field, Join, Vector } from '../types';
-import { newDoubles, partsOf } from '../vectors';
+import { largestPart, newDoubles, partsOf } from '../vectors';
 import { compressed, scaled } from './columns';
 import { Displaced } from './displaced';
 import { equationOf } from './equations';
@@ -15,7 +15,7 @@ import type { Equation } from './generated';
 
 /** The options of {@link inverse}. */
 export interface InverseOptions {
-  /** The largest estimate of ‖I − X·A‖₂ to accept in the inverse X. The default is 1e-3. */
+  /** The largest estimate of ‖X − A⁻¹‖/‖A⁻¹‖ to accept in the inverse X. The default is 1e-3. */
   tolerance?: number;
   /** The bytes that each solve may use. */
   maxMemory?: number;
@@ -41,8 +41,6 @@ export interface RefinedInverse<F extends Field = Field> {
 
 const INVERSE_KEYS = ['tolerance', 'maxMemory'];
 const INVERSE_TOLERANCE = 1e-3;
-/** The solves' errors reach the inverse times the square of the condition number, so they get all the digits there are. */
-const STRICT_TOLERANCE = 1e-15;
 const NEWTON_TOLERANCE = 1e-10;
 const NEWTON_STEPS = 30;
 /** Truncation can raise the residual for a step or two before it falls. */
@@ -51,21 +49,26 @@ const MOST_STEPS_WITHOUT_GAIN = 3;
 /** Subtracts x from `image` in place, and returns the ratio of their norms. */
 function relativeDeviation(image: Vector, x: Vector): number {
   const originals = partsOf(x);
+  // The entries of an inverse may be too large or too small to square.
+  const unit = largestPart(x) || 1;
   let [deviation, size] = [0, 0];
   for (const [k, part] of partsOf(image).entries()) {
     for (let i = 0; i < part.length; i++) {
       const original = originals[k]?.[i] ?? 0;
       part[i] -= original;
-      deviation += part[i] * part[i];
-      size += original * original;
+      deviation += (part[i] / unit) ** 2;
+      size += (original / unit) ** 2;
     }
   }
   return size === 0 ? 0 : Math.sqrt(deviation / size);
 }
 
-/** ‖I − X·A‖₂ by one round of the power method, from a chirp, which has every frequency. */
+/** It has every frequency. */
+const chirp = (size: number): Float64Array => newDoubles(size).map((_, i) => Math.cos(Math.SQRT2 * i * i + 1));
+
+/** ‖I − X·A‖₂ by one round of the power method. */
 function residualOf(A: StructuredMatrix, X: StructuredMatrix): number {
-  const start = newDoubles(A.rows).map((_, i) => Math.cos(Math.SQRT2 * i * i + 1));
+  const start = chirp(A.rows);
   const error = X.multiply(A.multiply(start));
   const first = relativeDeviation(error, start);
   if (!(first > 0 && first < Infinity)) return first;
@@ -73,28 +76,50 @@ function residualOf(A: StructuredMatrix, X: StructuredMatrix): number {
   return Math.max(first, relativeDeviation(A.adjoint().multiply(X.adjoint().multiply(unit)), unit));
 }
 
-/** A solve that misses the strict tolerance may still meet the usual one. */
-function allowRetry(error: unknown): void {
-  if (!(error instanceof StructSolveError && error.code === 'ERR_NOT_CONVERGED')) throw error;
+/** A system to solve, for each of some right sides. */
+type Request = readonly [matrix: StructuredMatrix, sides: readonly Vector[], options: SolveOptions<never>];
+
+/** The solves' errors reach the inverse times the condition number, so they get all the digits there are. */
+function* solveWell(
+  matrix: StructuredMatrix,
+  sides: readonly Vector[],
+  maxMemory: number,
+): Generator<Request, Solution[], Solution[]> {
+  try {
+    return yield [matrix, sides, { maxMemory, accuracy: 'full' }];
+  } catch (error) {
+    if (!(error instanceof StructSolveError && ['ERR_NOT_CONVERGED', 'ERR_TOO_LARGE'].includes(error.code)))
+      throw error;
+    return yield [matrix, sides, { maxMemory, onSingular: 'return' }];
+  }
 }
 
-function prepare(value: unknown, fields: Record<string, unknown>) {
+/** The steps of `inverse`, which yields its solves to a caller that runs them now or off the event loop. */
+function* invert(value: unknown, fields: Record<string, unknown>): Generator<Request, StructuredMatrix, Solution[]> {
   const matrix = requireSquare(readMatrix(value, 'the matrix'), 'inverse');
   const tolerance = readTolerance(fields.tolerance === undefined ? INVERSE_TOLERANCE : fields.tolerance);
-  const limits = { maxMemory: readMaxMemory(fields.maxMemory) };
-  const equation = equationOf(matrix);
-  const finish = <F extends Field>(...solutions: Solution[][]): StructuredMatrix<F> => {
-    const [g, h] = solutions.map((list) => list.map(({ x }) => x));
-    const result = new Displaced<F>({ left: equation.right, right: equation.left, g: scaled(g, -1), h });
-    const residual = residualOf(matrix, result);
-    if (residual <= tolerance) return result;
-    fail(
-      'ERR_NOT_CONVERGED',
-      `the inverse has ‖I − X·A‖ of about ${residual.toPrecision(2)}, above the tolerance of ${tolerance}, since the ` +
-        'matrix is ill conditioned; use factor() to solve with it, or a larger tolerance',
-    );
-  };
-  return { matrix, equation, limits, finish };
+  const maxMemory = readMaxMemory(fields.maxMemory);
+  const { left, right, g, h } = equationOf(matrix);
+  const probe = chirp(matrix.rows);
+  const [expected, ...solved] = yield* solveWell(matrix, [probe, ...g], maxMemory);
+  if (expected.singular) fail('ERR_SINGULAR', 'the matrix is singular to working precision, so it has no inverse');
+  const adjointSolved = yield* solveWell(matrix.adjoint(), h, maxMemory);
+  const result = new Displaced({
+    left: right,
+    right: left,
+    g: scaled(
+      solved.map(({ x }) => x),
+      -1,
+    ),
+    h: adjointSolved.map(({ x }) => x),
+  });
+  const error = relativeDeviation(result.multiply(probe), expected.x);
+  if (error <= tolerance) return result;
+  fail(
+    'ERR_NOT_CONVERGED',
+    `the inverse has a relative error of about ${error.toPrecision(2)}, above the tolerance of ${tolerance}, since the ` +
+      'matrix is ill conditioned; use factor() to solve with it, or a larger tolerance',
+  );
 }
 
 /**
@@ -110,16 +135,19 @@ function prepare(value: unknown, fields: Record<string, unknown>) {
  * ```
  */
 export function inverse<F extends Field>(A: StructuredMatrix<F>, options?: InverseOptions): StructuredMatrix<F> {
-  const { matrix, equation, limits, finish } = prepare(A, readOptions(options, INVERSE_KEYS));
-  const solve = (system: StructuredMatrix, sides: readonly Vector[]): Solution[] => {
+  const steps = invert(A, readOptions(options, INVERSE_KEYS));
+  for (let step = steps.next(); ; ) {
+    if (step.done) return step.value as StructuredMatrix<F>;
+    const [matrix, sides, solveOptions] = step.value;
+    let solutions: Solution[];
     try {
-      return system.solveMany(sides, { ...limits, tolerance: STRICT_TOLERANCE });
+      solutions = matrix.solveMany(sides, solveOptions);
     } catch (error) {
-      allowRetry(error);
-      return system.solveMany(sides, limits);
+      step = steps.throw(error);
+      continue;
     }
-  };
-  return finish(solve(matrix, equation.g), solve(matrix.adjoint(), equation.h));
+    step = steps.next(solutions);
+  }
 }
 
 /**
@@ -138,21 +166,24 @@ export async function inverseAsync<F extends Field>(
 ): Promise<StructuredMatrix<F>> {
   const fields = readOptions(options, [...INVERSE_KEYS, ...ASYNC_KEYS]);
   const { signal, onProgress } = readAsyncOptions(fields);
-  const { matrix, equation, limits, finish } = prepare(A, fields);
-  let reported = 0;
-  const solve = (system: StructuredMatrix, sides: readonly Vector[], done: number): Promise<Solution[]> => {
-    const report = (fraction: number): void => {
-      if (done + fraction / 2 <= reported) return;
-      reported = done + fraction / 2;
-      onProgress?.(reported);
-    };
-    const usual = { ...limits, signal, onProgress: onProgress && report };
-    return system.solveManyAsync(sides, { ...usual, tolerance: STRICT_TOLERANCE }).catch((error) => {
-      allowRetry(error);
-      return system.solveManyAsync(sides, usual);
-    });
+  const steps = invert(A, fields);
+  let [reported, done] = [0, 0];
+  const report = (fraction: number): void => {
+    if (done + fraction / 2 <= reported) return;
+    reported = done + fraction / 2;
+    onProgress?.(reported);
   };
-  return finish(await solve(matrix, equation.g, 0), await solve(matrix.adjoint(), equation.h, 0.5));
+  for (let step = steps.next(); ; ) {
+    if (step.done) return step.value as StructuredMatrix<F>;
+    const [matrix, sides, solveOptions] = step.value;
+    step = await matrix.solveManyAsync(sides, { ...solveOptions, signal, onProgress: onProgress && report }).then(
+      (solutions) => {
+        done += 0.5;
+        return steps.next(solutions);
+      },
+      (error) => steps.throw(error),
+    );
+  }
 }
 
 /** X ← 2X − X·A·X on generators, truncated to the rank of A's (Pan, Branham, Rosholt and Zheng 1999). */

@@ -1,9 +1,9 @@
 import type { Description, NativeRealization } from '../../binding';
 import { registerKind } from '../core/document';
-import type { MethodTable } from '../core/plan';
+import type { MethodTable, Request } from '../core/plan';
 import { fail } from '../errors';
-import { readFields, readInteger } from '../input/scalars';
-import { readVector } from '../input/vectors';
+import { readFields, readInteger, readPositive } from '../input/scalars';
+import { readRealVector, readVector } from '../input/vectors';
 import { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles } from '../vectors';
@@ -48,6 +48,13 @@ export interface QuasiseparableSpec<
 /** @internal */
 export const MOST_ORDER = 1024;
 
+/** @internal Near a unit root, the determinant follows from these and no longer from the entries. */
+export interface ArmaModel {
+  readonly ar: Float64Array;
+  readonly ma: Float64Array;
+  readonly variance: number;
+}
+
 const METHODS: MethodTable = { cholesky: {}, lu: {}, 'band-lu': {}, dense: {} };
 
 const vectorsOf = ({ output, transition, input }: Realization<Vector>) => [output, transition, input] as const;
@@ -72,14 +79,22 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
   readonly #diagonal: Vector;
   readonly #lower: Realization<Vector>;
   readonly #upper: Realization<Vector> | undefined;
+  readonly #model: ArmaModel | undefined;
 
   /** @internal */
-  constructor(size: number, diagonal: Vector, lower: Realization<Vector>, upper?: Realization<Vector>) {
+  constructor(
+    size: number,
+    diagonal: Vector,
+    lower: Realization<Vector>,
+    upper?: Realization<Vector>,
+    model?: ArmaModel,
+  ) {
     const complex = [diagonal, ...vectorsOf(lower), ...vectorsOf(upper ?? lower)].some(isComplex);
     super('quasiseparable', size, size, complex);
     this.#diagonal = diagonal;
     this.#lower = lower;
     this.#upper = upper;
+    this.#model = model;
   }
 
   /** The number of states below and above the diagonal. */
@@ -106,12 +121,14 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
   /** @internal */
   description(): Description {
     const upper = this.#upper ? [false, this.#upper.order, ...vectorsOf(this.#upper)] : [true];
-    return ['quasiseparable', this.rows, this.#diagonal, this.#lower.order, ...vectorsOf(this.#lower), ...upper];
+    const data = [this.rows, this.#diagonal, this.#lower.order, ...vectorsOf(this.#lower), ...upper];
+    const model = this.#model;
+    return model ? ['arma', ...data, model.ar, model.ma, model.variance] : ['quasiseparable', ...data];
   }
 
   /** @internal */
   spec(): object {
-    return { size: this.rows, diagonal: this.#diagonal, lower: this.#lower, upper: this.#upper };
+    return { size: this.rows, diagonal: this.#diagonal, lower: this.#lower, upper: this.#upper, model: this.#model };
   }
 
   /** @internal */
@@ -120,9 +137,15 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
   }
 
   /** @internal */
-  ladder(): readonly string[] {
+  ladder({ purpose }: Request): readonly string[] {
+    if (this.#model && purpose === 'logDet') return ['determinant'];
     return this.#upper ? ['lu', 'band-lu'] : ['cholesky', 'lu', 'band-lu'];
   }
+}
+
+/** @internal */
+export function readModel({ ar = [], ma = [], variance = 1 }: Record<string, unknown>): ArmaModel {
+  return { ar: readRealVector(ar, 'ar'), ma: readRealVector(ma, 'ma'), variance: readPositive(variance, 'variance') };
 }
 
 function requireSteps(vector: Vector, name: string, width: number, size: number): Vector {
@@ -173,4 +196,16 @@ export function quasiseparable<D extends VectorInput, L extends Realization, U e
   );
 }
 
-registerKind('quasiseparable', quasiseparable);
+registerKind('quasiseparable', (stored) => {
+  const { model, ...spec } = readFields(stored, 'the document', ['size', 'diagonal', 'lower', 'upper', 'model']);
+  const matrix = quasiseparable(spec as unknown as QuasiseparableSpec);
+  if (model === undefined) return matrix;
+  const { diagonal, lower } = matrix.realization();
+  return new Quasiseparable(
+    matrix.rows,
+    diagonal,
+    lower as Realization<Vector>,
+    undefined,
+    readModel(readFields(model, 'model', ['ar', 'ma', 'variance'])),
+  );
+});

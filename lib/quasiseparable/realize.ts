@@ -2,11 +2,10 @@
 import { run } from '../core/run';
 import { readTolerance } from '../core/settings';
 import { readDense } from '../input/dense';
-import { readFields, readInteger, readOptions, readPositive } from '../input/scalars';
-import { readRealVector } from '../input/vectors';
+import { readFields, readInteger, readOptions } from '../input/scalars';
 import type { DenseInput, FieldOfDense, RealInput } from '../types';
 import { isComplex } from '../vectors';
-import { MOST_ORDER, Quasiseparable, realizationOf } from './quasiseparable';
+import { MOST_ORDER, Quasiseparable, readModel, realizationOf } from './quasiseparable';
 
 /** The options of {@link quasiseparableFromDense}. */
 export interface RealizeOptions {
@@ -71,9 +70,8 @@ export function quasiseparableFromDense<D extends DenseInput>(
  */
 export function armaCovariance(spec: ArmaSpec): Quasiseparable<'real'> {
   const known = ['size', 'ar', 'ma', 'variance'];
-  const { size, ar = [], ma = [], variance = 1 } = readFields(spec, 'the argument of armaCovariance', known);
-  const rows = readInteger(size, 'size');
-  const model = [readRealVector(ar, 'ar'), readRealVector(ma, 'ma'), readPositive(variance, 'variance')] as const;
-  const [diagonal, ...lower] = run('realizeArma', ...model);
-  return new Quasiseparable(rows, Float64Array.of(diagonal), realizationOf(lower));
+  const fields = readFields(spec, 'the argument of armaCovariance', known);
+  const [size, model] = [readInteger(fields.size, 'size'), readModel(fields)];
+  const [diagonal, ...lower] = run('realizeArma', model.ar, model.ma, model.variance);
+  return new Quasiseparable(size, Float64Array.of(diagonal), realizationOf(lower), undefined, model);
 }

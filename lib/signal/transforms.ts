@@ -19,6 +19,11 @@ export interface ConvolveOptions<Out = Vector> {
    * those to which every entry of the shorter vector contributes.
    */
   mode?: 'full' | 'same' | 'valid';
+  /**
+   * `'direct'` gives each entry an error that is small beside its own terms, and is exact on small integers. `'fft'`
+   * has errors that are small beside the largest entry. `'auto'`, the default, is direct up to some million products.
+   */
+  method?: 'auto' | 'direct' | 'fft';
   /** Where to write the result. */
   out?: Out;
 }
@@ -78,6 +83,11 @@ export function ifft(x: VectorInput, options?: TransformOptions): ComplexVector 
   return transform(x, options, true);
 }
 
+/** Wherever SciPy's `convolve` would, so that code ported from it keeps its small entries. */
+function sumsDirectly(count: number, a: number, b: number): boolean {
+  return Math.min(count, Math.max(a, b)) * Math.min(a, b) <= 5e6 + 35 * (a + b) * Math.log(a + b + 1);
+}
+
 function windowOf(mode: string, m: number, n: number): [first: number, count: number] {
   const shorter = Math.min(m, n);
   if (mode === 'same') return [Math.max(n - 1, 0) >> 1, m];
@@ -103,11 +113,13 @@ export function convolve<A extends VectorInput, B extends VectorInput>(
   options?: ConvolveOptions<Vector<Join<FieldOf<A>, FieldOf<B>>>>,
 ): Vector<Join<FieldOf<A>, FieldOf<B>>>;
 export function convolve(givenA: unknown, givenB: unknown, options?: unknown): Vector {
-  const { mode = 'full', out } = readOptions(options, ['mode', 'out']);
+  const { mode = 'full', method = 'auto', out } = readOptions(options, ['mode', 'method', 'out']);
   const [a, b] = [borrowVector(givenA, 'a'), borrowVector(givenB, 'b')];
   const [first, count] = windowOf(readChoice(mode, 'mode', ['full', 'same', 'valid']), lengthOf(a), lengthOf(b));
   const complex = isComplex(a) || isComplex(b);
   const result = resultFor(out, count, complex, [givenA, givenB]);
-  namingBadEntries({ a, b }, () => run('convolve', complex, a, b, first, result));
+  const chosen = readChoice(method, 'method', ['auto', 'direct', 'fft']);
+  const direct = chosen === 'auto' ? sumsDirectly(count, lengthOf(a), lengthOf(b)) : chosen === 'direct';
+  namingBadEntries({ a, b }, () => run('convolve', complex, a, b, first, direct, result));
   return result;
 }

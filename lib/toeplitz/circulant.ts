@@ -5,8 +5,8 @@ import { readFields, readScalar, toComplex } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, Join, Scalar, ScalarInput, Vector, VectorInput } from '../types';
-import { isComplex, lengthOf, nativeScalar } from '../vectors';
-import { TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
+import { isComplex, isZeroAt, lengthOf, nativeScalar } from '../vectors';
+import { bandwidthOf, TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
 
 /** The argument of {@link circulant}. */
@@ -45,8 +45,10 @@ export class Circulant<F extends Field = Field> extends ToeplitzFamily<F> {
 
   ladder(request: Request): readonly string[] {
     const { rows: size, isComplex: complex } = this;
-    const general = toeplitzLadder({ size, complex, lower: size - 1, upper: this.#wrap === 0 ? 0 : size - 1 }, request);
-    return this.#wrap === 0 ? general : ['fft', ...general];
+    if (this.#wrap !== 0)
+      return ['fft', ...toeplitzLadder({ size, complex, lower: size - 1, upper: size - 1 }, request)];
+    const triangular = size > 0 && !isZeroAt(this.#column, 0);
+    return toeplitzLadder({ size, complex, lower: bandwidthOf(this.#column), upper: 0, triangular }, request);
   }
 
   override leastSquaresMethods(): MethodTable {

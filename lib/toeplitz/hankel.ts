@@ -5,8 +5,8 @@ import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
-import { concatenated, conjugated, isComplex, lengthOf, mapParts } from '../vectors';
-import { TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
+import { concatenated, conjugated, isComplex, isZeroAt, lengthOf, mapParts } from '../vectors';
+import { bandwidthOf, TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
 import { requireCorner } from './toeplitz';
 
@@ -47,7 +47,12 @@ export class Hankel<F extends Field = Field> extends ToeplitzFamily<F> {
 
   ladder(request: Request): readonly string[] {
     const { rows: size, isComplex: complex } = this;
-    return toeplitzLadder({ size, complex, lower: size - 1, upper: size - 1 }, request);
+    // With the columns reversed, the last row is the first column.
+    const lower = bandwidthOf(this.#lastRow);
+    let upper = Math.max(size - 1, 0);
+    while (upper > 0 && isZeroAt(this.#column, size - 1 - upper)) upper--;
+    const triangular = size > 0 && (lower === 0 || upper === 0) && !isZeroAt(this.#lastRow, 0);
+    return toeplitzLadder({ size, complex, lower, upper, triangular }, request);
   }
 
   override adjoint(): StructuredMatrix<F> {

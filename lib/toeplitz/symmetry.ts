@@ -2,7 +2,7 @@
 import { fail } from '../errors';
 import { formatScalar, readChoice, toComplex } from '../input/scalars';
 import type { Scalar, Vector } from '../types';
-import { entryOf, isComplex, lengthOf, privateDoubles } from '../vectors';
+import { entryOf, isComplex, largestPart, lengthOf, privateDoubles, ROUNDING } from '../vectors';
 
 /** How the first row of a Toeplitz matrix follows from its first column. */
 export type Symmetry = 'symmetric' | 'hermitian' | 'skew-symmetric' | 'skew-hermitian';
@@ -29,9 +29,11 @@ export function readSymmetry(value: unknown, complex: boolean): Symmetry {
   fail('ERR_INVALID_ARGUMENT', "complex data needs its first row, or a symmetry such as 'hermitian' or 'symmetric'");
 }
 
-/** @internal */
-export function equalScalars(a: Scalar, b: Scalar): boolean {
-  return a === b || (toComplex(a).re === toComplex(b).re && toComplex(a).im === toComplex(b).im);
+/** @internal `size` gives that of the data, and is asked only when the two differ. */
+export function equalUpToRounding(a: Scalar, b: Scalar, size: () => number): boolean {
+  if (a === b) return true;
+  const gap = Math.abs(toComplex(a).re - toComplex(b).re) + Math.abs(toComplex(a).im - toComplex(b).im);
+  return gap === 0 || gap <= ROUNDING * size();
 }
 
 function mirroredPart(part: Float64Array, sign: number): Float64Array {
@@ -47,7 +49,11 @@ export function mirroredRow(column: Vector, symmetry: Symmetry): Vector {
   const row = isComplex(column)
     ? { re: mirroredPart(column.re, reSign), im: mirroredPart(column.im, imSign) }
     : mirroredPart(column, reSign);
-  if (row !== column && lengthOf(column) > 0 && !equalScalars(entryOf(column, 0), entryOf(row, 0))) {
+  if (
+    row !== column &&
+    lengthOf(column) > 0 &&
+    !equalUpToRounding(entryOf(column, 0), entryOf(row, 0), () => largestPart(column))
+  ) {
     const corner = formatScalar(entryOf(column, 0));
     fail('ERR_INVALID_ARGUMENT', `column[0] of a ${symmetry} matrix must be ${DIAGONALS[symmetry]}, but is ${corner}`);
   }

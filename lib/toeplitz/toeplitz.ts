@@ -6,10 +6,10 @@ import { formatScalar, readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
-import { conjugated, entryOf, isComplex, lengthOf } from '../vectors';
+import { conjugated, entryOf, isComplex, largestPart, lengthOf } from '../vectors';
 import { shapeOf, TOEPLITZ_METHODS, type ToeplitzShape, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
-import { equalScalars, mirroredRow, readSymmetry, type Symmetry } from './symmetry';
+import { equalUpToRounding, mirroredRow, readSymmetry, type Symmetry } from './symmetry';
 
 /** The argument of {@link toeplitz}. */
 export interface ToeplitzSpec<C extends VectorInput = VectorInput, R extends VectorInput = VectorInput> {
@@ -63,8 +63,9 @@ function requireSymmetry(column: Vector, row: Vector, symmetry: Symmetry): void 
   if (lengthOf(row) !== lengthOf(column)) {
     fail('ERR_SHAPE', `a ${symmetry} matrix is square, but this one is ${lengthOf(column)}×${lengthOf(row)}`);
   }
+  const largest = largestPart(column);
   for (let k = 0; k < lengthOf(row); k++) {
-    if (equalScalars(entryOf(row, k), entryOf(expected, k))) continue;
+    if (equalUpToRounding(entryOf(row, k), entryOf(expected, k), () => largest)) continue;
     const [wanted, given] = [expected, row].map((vector) => formatScalar(entryOf(vector, k)));
     fail('ERR_INVALID_ARGUMENT', `row[${k}] of this ${symmetry} matrix must be ${wanted}, but is ${given}`);
   }
@@ -72,7 +73,8 @@ function requireSymmetry(column: Vector, row: Vector, symmetry: Symmetry): void 
 
 /** @internal Two edges of a matrix share an entry, unless one of them is empty. */
 export function requireCorner(column: Vector, index: number, row: Vector, rowName: string): void {
-  if (lengthOf(column) === 0 || lengthOf(row) === 0 || equalScalars(entryOf(column, index), entryOf(row, 0))) return;
+  if (lengthOf(column) === 0 || lengthOf(row) === 0) return;
+  if (equalUpToRounding(entryOf(column, index), entryOf(row, 0), () => largestPart(column))) return;
   const [wanted, given] = [entryOf(column, index), entryOf(row, 0)].map(formatScalar);
   fail('ERR_INVALID_ARGUMENT', `${rowName}[0] must equal column[${index}], which is ${wanted}, but is ${given}`);
 }

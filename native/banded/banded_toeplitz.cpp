@@ -4,9 +4,11 @@
 #include <map>
 #include <set>
 
+#include "banded/band_scaling.h"
 #include "runtime/pool.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
 
 namespace structsolve {
 namespace {
@@ -318,7 +320,59 @@ std::optional<Tridiagonal> BandedToeplitz<S>::closedForm() const {
 template <Scalar S>
 bool BandedToeplitz<S>::decidesSingularity() const {
   const auto tridiagonal = closedForm();
-  return tridiagonal && tridiagonal->isKnownRegular();
+  return isTriangular() ? stencil_.at(0) != S{} : tridiagonal && tridiagonal->isKnownRegular();
+}
+
+template <Scalar S>
+bool BandedToeplitz<S>::isTriangular() const {
+  return !periodic_ && entries_.empty() && stencil_.block == 1 && (stencil_.lower == 0 || stencil_.upper == 0);
+}
+
+// Where the diagonal dominates each row, the least margin bounds the inverse in the maximum norm (Varah 1975).
+template <Scalar S>
+InverseNorm BandedToeplitz<S>::knownInverseNorm() const {
+  if (const auto tridiagonal = closedForm()) return tridiagonal->inverseNorm();
+  double least = kInfinity;
+  for (Index a = 0; a < stencil_.block; ++a) {
+    double margin = 2 * abs(stencil_.at(0, a, a));
+    for (Index k = -stencil_.lower; k <= stencil_.upper; ++k) {
+      for (Index b = 0; b < stencil_.block; ++b) margin -= abs(stencil_.at(k, a, b));
+    }
+    least = std::min(least, margin);
+  }
+  std::vector<SparseEntry<S>> row;
+  for (auto entry = entries_.begin(); entry != entries_.end() && least > 0; ++entry) {
+    if (entry != entries_.begin() && entry->row == (entry - 1)->row) continue;
+    listRow(entry->row, row);
+    double margin = 0;
+    for (const auto& [i, j, value] : row) margin += i == j ? abs(value) : -abs(value);
+    least = std::min(least, margin);
+  }
+  return {0, least > 0 ? std::sqrt(static_cast<double>(size())) / least : kInfinity};
+}
+
+template <Scalar S>
+PreciseProduct<S> BandedToeplitz<S>::preciseProduct(int bits) const {
+  const Index count = std::ssize(stencil_.values);
+  const auto data = Buffer<S>::tabulate(count + std::ssize(entries_), [&](Index k) {
+    return k < count ? stencil_.values[k] : entries_[k - count].value;
+  });
+  return slicedProduct<S>(data, static_cast<double>(data.size()), bits, [&](Buffer<S> slice) {
+    Stencil<S> stencil = stencil_;
+    std::vector<SparseEntry<S>> entries = entries_;
+    for (Index k = 0; k < slice.size(); ++k) (k < count ? stencil.values[k] : entries[k - count].value) = slice[k];
+    return std::make_shared<const BandedToeplitz>(size(), std::move(stencil), periodic_, std::move(entries));
+  });
+}
+
+template <Scalar S>
+std::optional<Scaling> BandedToeplitz<S>::findScaling(Aim aim) const {
+  return findBandScaling(*this, aim);
+}
+
+template <Scalar S>
+MatrixPtr<S> BandedToeplitz<S>::scaled(const Scaling& scaling) const {
+  return scaledBand(*this, scaling);
 }
 
 template <Scalar S>

@@ -63,6 +63,8 @@ class BandedToeplitz : public Matrix<S> {
   const std::vector<SparseEntry<S>>& entries() const { return entries_; }
   // Empty unless the matrix is scalar and tridiagonal, and neither wrapped nor overwritten.
   std::optional<Tridiagonal> closedForm() const;
+  // Scalar, neither wrapped nor overwritten, and zero on one side of the diagonal.
+  bool isTriangular() const;
   // Whether the stencil is one that SymbolRoots takes.
   bool hasRoots() const;
   // How far the scalar diagonals extend from the main one.
@@ -88,6 +90,10 @@ class BandedToeplitz : public Matrix<S> {
   double bytes() const override;
   bool decidesSingularity() const override;
   std::string singularityHint() const override;
+  InverseNorm knownInverseNorm() const override;
+  PreciseProduct<S> preciseProduct(int bits) const override;
+  std::optional<Scaling> findScaling(Aim aim) const override;
+  MatrixPtr<S> scaled(const Scaling& scaling) const override;
 
  private:
   struct Description;

@@ -18,6 +18,7 @@ class ChunkedSolver {
   // Row i + shift of the right side is b[i]. With a matrix to measure against, returns the certificate's sums.
   SquareSums solve(View<S> b, Span<S> x, const BandedToeplitz<S>* measured = nullptr) const;
 
+  const Lu<S>& capacitance() const { return capacitance_; }
   const SparseLowRank<S>& correction() const { return correction_; }
   // How many rows away an entry of b is still felt.
   Index reach() const { return plan_.halo() * plan_.grid().length; }

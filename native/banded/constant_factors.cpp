@@ -56,6 +56,7 @@ class WholeSweeps final : public Factorization<S> {
     return withRotationSign(sweeps_.determinant(size_), shift_, size_);
   }
   double bytes() const override { return 3 * sweeps_.bytes(); }
+  double inverseBound() const override { return factors_.inverseBound; }
 
  private:
   void sweep(const BandSweeps<S>& sweeps, std::span<const System<S>> systems, Index shiftOfB, Index shiftOfX) const {
@@ -110,6 +111,11 @@ class ChunkedSweeps final : public Factorization<S> {
     return result;
   }
   double bytes() const override { return 2 * solver_.bytes(); }
+
+  double inverseBound() const override {
+    if (factors_.inverseBound < kInfinity) return factors_.inverseBound * magnificationOf(solver_.capacitance());
+    return model() && model()->fixesDeterminant ? kIllCondition / matrix_.norm() : kInfinity;
+  }
 
   std::optional<double> probeModel() const override {
     return model() ? std::optional(model()->probeError) : std::nullopt;
@@ -186,6 +192,7 @@ class RealThroughComplex final : public Factorization<double> {
     call(&Factorization<Complex>::solveAdjoint, b, x);
   }
   double bytes() const override { return matrix_.bytes() + factors_->bytes(); }
+  double inverseBound() const override { return factors_->inverseBound(); }
 
   std::optional<LogDeterminant<double>> logDeterminant() const override {
     const auto wide = factors_->logDeterminant();

@@ -3,6 +3,7 @@
 #include "banded/methods.h"
 
 #include "solve/determinant.h"
+#include "solve/forwarding.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {
@@ -12,16 +13,18 @@ template <Scalar S>
 using MakeMethod = Method<S> (*)(const BandedToeplitz<S>&, const Rung&);
 
 template <Scalar S>
-class BandedFactors final : public Factorization<S> {
+class BandedFactors final : public ForwardingFactors<S> {
+  using ForwardingFactors<S>::factors_;
+
  public:
   // `owned` keeps alive a matrix that was made for the factors to refer to.
   BandedFactors(FactorizationPtr<S> factors, const BandedToeplitz<S>& matrix, const Settings& settings,
                 MatrixPtr<S> owned)
-      : owned_(std::move(owned)), factors_(std::move(factors)), matrix_(matrix), settings_(settings) {}
+      : ForwardingFactors<S>(std::move(factors)), owned_(std::move(owned)), matrix_(matrix), settings_(settings) {}
 
-  void solve(View<S> b, Span<S> x) const override { factors_->solve(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solveAdjoint(b, x); }
-  void solveMany(std::span<System<S>> systems) const override { factors_->solveMany(systems); }
+  // The factors must go before the matrix that they refer to.
+  ~BandedFactors() override { factors_.reset(); }
+
   std::optional<LogDeterminant<S>> logDeterminant() const override {
     // Factors that may be singular serve under a low-rank term, whose determinant must cancel their own pivots.
     const auto own = factors_->logDeterminant();
@@ -29,12 +32,10 @@ class BandedFactors final : public Factorization<S> {
     const auto exact = exactDeterminant(matrix_, settings_);
     return exact ? exact : own;
   }
-  std::optional<double> probeModel() const override { return factors_->probeModel(); }
-  double bytes() const override { return factors_->bytes(); }
+  void polish() override {}
 
  private:
   MatrixPtr<S> owned_;
-  FactorizationPtr<S> factors_;
   const BandedToeplitz<S>& matrix_;
   Settings settings_;
 };
@@ -47,7 +48,7 @@ Method<S> withClosedForms(Method<S> method, const BandedToeplitz<S>& matrix, con
     if (closedForm && !settings.returnSingular && closedForm->isSingular()) {
       fail(Code::kSingular, "the tridiagonal matrix is singular: its eigenvalue diagonal + 2·√(lower·upper)·cos(",
            closedForm->smallest(), "π/", matrix.size() + 1,
-           ") is zero. Use leastSquares with damping, or pass onSingular: 'return'");
+           ") is zero. Use leastSquares with damping, or with onSingular: 'return' for the x of least norm");
     }
     return std::make_unique<BandedFactors<S>>(factor(), matrix, settings, owned);
   };
@@ -88,6 +89,7 @@ const BandedEntry<determinantMethod<double>, determinantMethod<Complex>> determi
 const BandedEntry<factoredMethod<double>, factoredMethod<Complex>> factored{"factored"};
 const BandedEntry<shiftedMethod<double>, shiftedMethod<Complex>> shifted{"shifted"};
 const BandedEntry<sineTransformMethod<double>, sineTransformMethod<Complex>> sineTransform{"sine-transform"};
+const BandedEntry<substitutionMethod<double>, substitutionMethod<Complex>> substitution{"substitution"};
 const BandedEntry<eliminationMethod<double>, eliminationMethod<Complex>> elimination{"band-lu"};
 
 }  // namespace

@@ -16,6 +16,8 @@ template <Scalar S>
 Method<S> sineTransformMethod(const BandedToeplitz<S>& matrix, const Rung& rung);
 
 template <Scalar S>
+Method<S> substitutionMethod(const BandedToeplitz<S>& matrix, const Rung& rung);
+template <Scalar S>
 Method<S> eliminationMethod(const BandedToeplitz<S>& matrix, const Rung& rung);
 
 // Empty when the pivots of a factorization are the best way to it.

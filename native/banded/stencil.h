@@ -38,6 +38,8 @@ struct ConstantFactors {
   Stencil<S> upper;
   // Row i of the matrix is row i + shift of L·U.
   Index shift = 0;
+  // About the norm of the inverse of L·U, or more.
+  double inverseBound = kInfinity;
 
   // The factors of (L·U)*, with no shift.
   ConstantFactors adjoint() const { return {upper.adjoint(), lower.adjoint()}; }
@@ -70,6 +72,7 @@ class SymbolRoots {
   std::vector<Complex> polynomial_;
   Index lowest_ = 0;
   std::vector<Complex> roots_;
+  double inverseBound_ = 1;
   Index leastShift_ = 0;
   Index greatestShift_ = 0;
 };

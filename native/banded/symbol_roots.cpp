@@ -193,7 +193,10 @@ SymbolRoots::SymbolRoots(const Stencil<S>& stencil, Index size)
   std::sort(roots_.begin(), roots_.end(), [](Complex a, Complex b) { return abs(a) < abs(b); });
   const double margin = std::exp(kMostLogGrowth / static_cast<double>(size));
   leastShift_ = greatestShift_ = lowest_;
+  inverseBound_ = 1 / abs(polynomial_.back());
   for (const Complex root : roots_) {
+    // The least that its factor of the symbol is on the circle, as far as so many rows resolve that.
+    inverseBound_ /= std::fmax(std::fabs(1 - abs(root)), 1 / static_cast<double>(size));
     leastShift_ += abs(root) * margin < 1 ? 1 : 0;
     greatestShift_ += abs(root) <= margin ? 1 : 0;
   }
@@ -215,7 +218,7 @@ std::optional<ConstantFactors<S>> SymbolRoots::factors(Index shift) const {
   const double mismatch = splitting.mismatch(polynomial_);
   if (!(mismatch <= kMostRootMismatch))
     fail(Code::kBreakdown, "the roots of the stencil are too close together for constant factors");
-  ConstantFactors<S> result{{1, count, 0}, {1, 0, degreeOf(polynomial_) - count}, shift};
+  ConstantFactors<S> result{{1, count, 0}, {1, 0, degreeOf(polynomial_) - count}, shift, inverseBound_};
   for (Complex& value : splitting.inner) value = result.lower.values.emplace_back(narrow<S>(value));
   for (Complex& value : splitting.outer) value = result.upper.values.emplace_back(narrow<S>(value));
   // Imaginary parts that were only rounding cost nothing to drop.

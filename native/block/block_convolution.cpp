@@ -4,6 +4,7 @@
 
 #include "dense/product.h"
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
 
 namespace structsolve {
 namespace {
@@ -65,6 +66,55 @@ template <Scalar S>
 double BlockConvolution<S>::bytes() const {
   const double symbolEntries = multipliesDirectly() ? 0 : static_cast<double>(length()) * shape_.height * shape_.width;
   return coefficients_.bytes() + bytesOf<S>(symbolEntries);
+}
+
+template <Scalar S>
+Sizes BlockConvolution<S>::channelSizes() const {
+  auto magnitudes = Dense<double>::zeros(shape_.height, shape_.width);
+  for (Index j = 0; j < shape_.width; ++j) {
+    for (Index top = 0; top < coefficients_.rows(); top += shape_.height) {
+      for (Index i = 0; i < shape_.height; ++i) magnitudes(i, j) += abs1(S(coefficients_(top + i, j)));
+    }
+  }
+  return Sizes::of(std::move(magnitudes));
+}
+
+template <Scalar S>
+Dense<S> BlockConvolution<S>::scaledCoefficients(const Scaling& scaling) const {
+  Dense<S> result(coefficients_.rows(), shape_.width);
+  for (Index j = 0; j < shape_.width; ++j) {
+    scaling.rows.apply<S>(coefficients_.column(j), result.column(j));
+    scale<S>(scaling.columns[j], result.column(j), result.column(j));
+  }
+  return result;
+}
+
+namespace {
+
+template <Scalar S>
+class BlockSlice final : public Matrix<S> {
+ public:
+  BlockSlice(Dense<S> coefficients, BlockShape shape, Index origin)
+      : Matrix<S>(shape.rows(), shape.columns()), convolution_(std::move(coefficients), shape, origin) {}
+
+  void apply(View<S> x, Span<S> y) const override { convolution_.apply(x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const override { convolution_.applyAdjoint(x, y); }
+  double bytes() const override { return convolution_.bytes(); }
+
+ private:
+  BlockConvolution<S> convolution_;
+};
+
+}  // namespace
+
+template <Scalar S>
+PreciseProduct<S> BlockConvolution<S>::preciseProduct(int bits) const {
+  const auto terms = static_cast<double>(std::max(shape_.height, shape_.width)) *
+                     static_cast<double>(count() + std::max(shape_.blockRows, shape_.blockColumns));
+  return slicedProduct<S>(coefficients_.entries(), terms, bits, [this](Buffer<S> slice) {
+    return std::make_shared<const BlockSlice<S>>(Dense<S>(std::move(slice), coefficients_.rows(), shape_.width), shape_,
+                                                 origin_);
+  });
 }
 
 template class BlockConvolution<double>;

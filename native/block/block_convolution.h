@@ -3,7 +3,7 @@
 #pragma once
 
 #include "block/matrix_spectrum.h"
-#include "runtime/lazy.h"
+#include "solve/matrix.h"
 
 namespace structsolve {
 
@@ -35,6 +35,12 @@ class BlockConvolution {
   void apply(View<S> x, Span<S> y) const;
   void applyAdjoint(View<S> x, Span<S> y) const;
   double bytes() const;
+
+  // The sum over the blocks of their entries' magnitudes, which tells the units of the channels.
+  Sizes channelSizes() const;
+  // The coefficients under weights that repeat from block to block.
+  Dense<S> scaledCoefficients(const Scaling& scaling) const;
+  PreciseProduct<S> preciseProduct(int bits) const;
 
  private:
   Index count() const { return coefficients_.rows() / shape_.height; }

@@ -37,7 +37,7 @@ Dense<S> readStack(const BlockShape& shape, Arguments& in) {
 template <Scalar S>
 BlockToeplitz<S>::BlockToeplitz(Dense<S> stack, BlockShape shape)
     : Matrix<S>(shape.rows(), shape.columns()),
-      convolution_(scaled(std::move(stack)), shape, shape.blockColumns - 1),
+      convolution_(normalized(std::move(stack)), shape, shape.blockColumns - 1),
       isHermitian_(equalsAdjoint()) {}
 
 template <Scalar S>
@@ -47,7 +47,7 @@ template <Scalar S>
 BlockToeplitz<S>::BlockToeplitz(BlockShape shape, Arguments& rest) : BlockToeplitz(readStack<S>(shape, rest), shape) {}
 
 template <Scalar S>
-Dense<S> BlockToeplitz<S>::scaled(Dense<S> stack) {
+Dense<S> BlockToeplitz<S>::normalized(Dense<S> stack) {
   this->exponent_ = normalizeExponent(stack.entries());
   return stack;
 }
@@ -60,7 +60,9 @@ bool BlockToeplitz<S>::equalsAdjoint() const {
     const DenseView<S> above = block(-k);
     for (Index j = 0; j < below.columns(); ++j) {
       for (Index i = 0; i < below.rows(); ++i) {
-        if (below(i, j) != conj(above(j, i))) return false;
+        // The diagonal tells the units of the two channels.
+        const double size = std::sqrt(abs1(block(0)(i, i))) * std::sqrt(abs1(block(0)(j, j))) + abs1(below(i, j));
+        if (abs1(below(i, j) - conj(above(j, i))) > kRoundingMismatch * size) return false;
       }
     }
   }
@@ -88,6 +90,19 @@ void BlockToeplitz<S>::requireSquareBlocks(std::string_view method) const {
 template <Scalar S>
 void BlockToeplitz<S>::column(Index j, Span<S> entries) const {
   copy(blockColumn(j / shape().width).column(j % shape().width), entries);
+}
+
+template <Scalar S>
+std::optional<Scaling> BlockToeplitz<S>::findScaling(Aim aim) const {
+  if (shape().height == 1 && shape().width == 1) return std::nullopt;
+  const Sizes sizes = convolution_.channelSizes();
+  const bool bothSides = aim == Aim::kRowsFirst || aim == Aim::kColumnsFirst;
+  return isHermitian_ && bothSides ? equilibrateSymmetrically(sizes) : equilibrate(sizes, aim);
+}
+
+template <Scalar S>
+MatrixPtr<S> BlockToeplitz<S>::scaled(const Scaling& scaling) const {
+  return std::make_shared<const BlockToeplitz>(convolution_.scaledCoefficients(scaling), shape());
 }
 
 template class BlockToeplitz<double>;

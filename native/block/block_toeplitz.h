@@ -27,6 +27,7 @@ class BlockToeplitz : public Matrix<S> {
   // The stack of the adjoint matrix, at the scale of this one.
   Dense<S> adjointStack() const;
 
+  // Up to rounding.
   bool isHermitian() const { return isHermitian_; }
   // Throws kShape, naming the method, unless the blocks and their grid are both square.
   void requireSquareBlocks(std::string_view method) const;
@@ -35,10 +36,13 @@ class BlockToeplitz : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override { convolution_.applyAdjoint(x, y); }
   void column(Index j, Span<S> entries) const override;
   double bytes() const override { return convolution_.bytes(); }
+  PreciseProduct<S> preciseProduct(int bits) const override { return convolution_.preciseProduct(bits); }
+  std::optional<Scaling> findScaling(Aim aim) const override;
+  MatrixPtr<S> scaled(const Scaling& scaling) const override;
 
  private:
   BlockToeplitz(BlockShape shape, Arguments& rest);
-  Dense<S> scaled(Dense<S> stack);
+  Dense<S> normalized(Dense<S> stack);
   bool equalsAdjoint() const;
 
   BlockConvolution<S> convolution_;

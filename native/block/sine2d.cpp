@@ -69,6 +69,7 @@ class SineInverse final : public Factorization<S> {
 
   std::optional<LogDeterminant<S>> logDeterminant() const override { return determinant_; }
   double bytes() const override { return gains_.bytes(); }
+  double inverseBound() const override { return 2 * largestPart(gains_.entries()); }
 
  private:
   void solveInPlace(Span<S> x) const {

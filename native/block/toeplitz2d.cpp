@@ -6,6 +6,7 @@
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/determinant.h"
+#include "solve/precise_product.h"
 
 namespace structsolve {
 namespace {
@@ -56,15 +57,19 @@ template <Scalar S>
 Toeplitz2d<S>::Toeplitz2d(Arguments& in) : Toeplitz2d(readExtent(in), in) {}
 
 template <Scalar S>
-Toeplitz2d<S>::Toeplitz2d(Extent image, Arguments& rest)
-    : Matrix<S>(image.area(), image.area()), image_(image), kernel_(readKernel<S>(image, rest)) {
+Toeplitz2d<S>::Toeplitz2d(Extent image, Arguments& rest) : Toeplitz2d(image, readKernel<S>(image, rest)) {}
+
+template <Scalar S>
+Toeplitz2d<S>::Toeplitz2d(Extent image, ImageKernel<S> kernel)
+    : Matrix<S>(image.area(), image.area()), image_(image), kernel_(std::move(kernel)) {
   this->exponent_ = normalizeExponent<S>(kernel_.taps);
   for (Index k = 0; k < kernel_.taps.size(); ++k) nonzeros_ += S(kernel_.taps[k]) == S{} ? 0 : 1;
 }
 
 template <Scalar S>
 bool Toeplitz2d<S>::isHermitian() const {
-  return holdsAtEveryTap(kernel_, [&](S tap, Index i, Index j) { return tap == conj(kernel_.at(-i, -j)); });
+  return holdsAtEveryTap(
+      kernel_, [&](S tap, Index i, Index j) { return abs1(tap - conj(kernel_.at(-i, -j))) <= kRoundingMismatch; });
 }
 
 template <Scalar S>
@@ -131,6 +136,21 @@ double Toeplitz2d<S>::bytes() const {
 template <Scalar S>
 std::string Toeplitz2d<S>::singularityHint() const {
   return "The kernel may wipe out some frequencies, as a blur does.";
+}
+
+// Where the centre dominates the other taps.
+template <Scalar S>
+InverseNorm Toeplitz2d<S>::knownInverseNorm() const {
+  double margin = 2 * abs(kernel_.at(0, 0));
+  for (Index k = 0; k < kernel_.taps.size() && margin > 0; ++k) margin -= abs(S(kernel_.taps[k]));
+  return {0, margin > 0 ? 1 / margin : kInfinity};
+}
+
+template <Scalar S>
+PreciseProduct<S> Toeplitz2d<S>::preciseProduct(int bits) const {
+  return slicedProduct<S>(kernel_.taps, termsOfConvolution<S>(kernel_.taps, *this), bits, [this](Buffer<S> slice) {
+    return std::make_shared<const Toeplitz2d>(image_, ImageKernel<S>{kernel_.reach, std::move(slice)});
+  });
 }
 
 template class Toeplitz2d<double>;

@@ -12,6 +12,7 @@ class Toeplitz2d : public Matrix<S> {
  public:
   // The description is: the image's height and width, the kernel's, and its taps, row-major.
   explicit Toeplitz2d(Arguments& in);
+  Toeplitz2d(Extent image, ImageKernel<S> kernel);
 
   Extent image() const { return image_; }
   // Scaled, and without the taps that are zero at its rim or too far out to touch a pixel.
@@ -25,6 +26,8 @@ class Toeplitz2d : public Matrix<S> {
   void column(Index j, Span<S> entries) const override;
   double bytes() const override;
   std::string singularityHint() const override;
+  InverseNorm knownInverseNorm() const override;
+  PreciseProduct<S> preciseProduct(int bits) const override;
 
  private:
   Toeplitz2d(Extent image, Arguments& rest);

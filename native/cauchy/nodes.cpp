@@ -1,6 +1,6 @@
 #include "cauchy/nodes.h"
 
-#include "cauchy/wide.h"
+#include "runtime/extended.h"
 
 namespace structsolve {
 
@@ -12,10 +12,10 @@ Complex valueOf(Geometry geometry, Complex node) {
 }
 
 Buffer<Complex> circleNodes(Index n) {
-  wide::Complex half = wide::rotationBy(-1, 4 * n);
-  const wide::Complex step = wide::rotationBy(-1, n);
+  extended::Pair half = extended::rotationBy(-1, 4 * n);
+  const extended::Pair step = extended::rotationBy(-1, n);
   return Buffer<Complex>::tabulate(n, [&](Index) {
-    const wide::Real tangent = half.im / half.re;
+    const extended::Real tangent = half.im / half.re;
     half = half * step;
     return Complex{tangent.high, tangent.low};
   });

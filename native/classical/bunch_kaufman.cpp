@@ -7,10 +7,15 @@
 #include "displacement/toeplitz_like.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "toeplitz/hankel.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve::classical {
 namespace {
+
+// A pivot may be far above the least eigenvalue, but hardly by the ratio of this to rounding error.
+constexpr double kClearPivot = 1e-7;
 
 template <Scalar S, class Use>
 auto withFormOf(const Matrix<S>& matrix, const char* caller, const Use& use) {
@@ -113,10 +118,12 @@ Buffer<Work> applyInForm(const Matrix<S>& matrix, const Transform<Complex>& unit
 
 // Each block column of L takes its share from the probe's product as it appears, and is then forgotten.
 template <Scalar S, Scalar Work>
-ProbedInertia countAndProbe(const Matrix<S>& matrix, HermitianForm<Work> form, double negligible) {
+ProbedInertia countAndProbe(const Matrix<S>& matrix, HermitianForm<Work> form, double shift) {
   const Index n = matrix.rows();
   const Buffer<Work> x = probeVector<Work>(n);
   const Buffer<Work> residual = applyInForm<S, Work>(matrix, form.unitary, x);
+  addMultiple<Work>(-shift, x, residual);
+  for (Index i = 0; i < n; ++i) form.matrix.diagonal[i] -= shift;
   const Dense<Work> l(n, 2);
   SymmetricPivoting<Work> pivoting(std::move(form.matrix));
   const Progress progress(static_cast<double>(n));
@@ -137,7 +144,8 @@ ProbedInertia countAndProbe(const Matrix<S>& matrix, HermitianForm<Work> form, d
     }
   }
   const double error = norm2<Work>(residual);
-  return {pivoting.pivots()->inertia(negligible), error == 0 ? 0 : error / (matrix.norm() * norm2<Work>(x))};
+  return {pivoting.pivots()->inertia(0), error == 0 ? 0 : error / (matrix.norm() * norm2<Work>(x)),
+          pivoting.pivots()->inertia(kClearPivot * matrix.norm()).zero == 0};
 }
 
 // With its rows and columns sorted by their place in a block, a block Toeplitz matrix is a grid of Toeplitz matrices.
@@ -186,14 +194,20 @@ const PivotingEntry<HermitianCauchyLike> cauchyEntry{"bunch-kaufman"};
 }  // namespace
 
 template <Scalar S>
-ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double negligible) {
+ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double shift) {
   if (matrix.rows() == 0) return {};
   if (const auto* t = dynamic_cast<const BlockToeplitz<S>*>(&matrix)) {
     if (!t->isHermitian()) failAsNotHermitian("inertia", "only such a matrix has one");
-    return inertiaByPivoting(gridOf(*t), negligible);
+    return inertiaByPivoting(gridOf(static_cast<const BlockToeplitz<S>&>(evenForm(*t))), shift);
+  }
+  if (const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix)) {
+    if (kIsComplex<S> && largestPart(hankel->antidiagonals().imagPart()) > kRoundingMismatch) {
+      failAsNotHermitian("inertia", "only such a matrix has one");
+    }
+    return countAndProbe(matrix, hankelFormOf(hankel->antidiagonals().realPart()), shift * matrix.norm());
   }
   return withFormOf(matrix, "inertia", [&]<Scalar Work>(HermitianForm<Work> form) {
-    return countAndProbe(matrix, std::move(form), negligible * matrix.norm());
+    return countAndProbe(matrix, std::move(form), shift * matrix.norm());
   });
 }
 

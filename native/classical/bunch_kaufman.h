@@ -9,11 +9,13 @@ namespace structsolve::classical {
 struct ProbedInertia {
   Inertia inertia;
   double error;
+  // Whether no pivot is so small that it could be rounding error.
+  bool clear = true;
 };
 
-// In O(n) memory, for a Toeplitz, Toeplitz-like, block Toeplitz or Hermitian Cauchy-like matrix. Pivots of at most
-// `negligible` times its norm count as zero.
+// That of the matrix less `shift` times its norm times the identity, in O(n) memory. For a Toeplitz, Hankel,
+// Toeplitz-like, block Toeplitz or Hermitian Cauchy-like matrix.
 template <Scalar S>
-ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double negligible);
+ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double shift);
 
 }  // namespace structsolve::classical

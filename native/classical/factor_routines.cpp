@@ -16,6 +16,8 @@
 namespace structsolve::classical {
 namespace {
 
+// Clear pivots rule out eigenvalues of up to this size, relative to the norm.
+constexpr double kNegligibleWhenClear = 1e-10;
 constexpr const char* kGrowth = "the entries grew on the way; method 'gko' pivots, and solves with this matrix";
 
 template <Scalar S>
@@ -199,15 +201,31 @@ void butterfly(Arguments& in, Results& out) {
   listFactor(out, factors.mirrorOf(left));
 }
 
-// A Hankel matrix has no Hermitian Cauchy-like form on the circle.
+// Pivots are not eigenvalues. But the signs of the pivots of A − τ·I tell how many eigenvalues lie above τ, for a
+// matrix as near to A as the probe says.
 template <Scalar S>
-ProbedInertia inertiaOf(const Matrix<S>& matrix, double negligible, const Limits& limits) {
-  const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix);
-  if (hankel == nullptr || matrix.rows() == 0) return inertiaByPivoting(matrix, negligible);
-  if (kIsComplex<S> && largestPart(hankel->antidiagonals().imagPart()) > 0)
-    failAsNotHermitian("inertia", "only such a matrix has one");
-  const Elimination<S> factors = eliminateWithin(limits, matrix, Steps::kLookAhead, "inertia");
-  return {factors.pivots->inertia(negligible * matrix.norm()), probeFactors(matrix, factors.product())};
+Inertia inertiaOf(const Matrix<S>& matrix, double negligible, const Limits& limits) {
+  const auto count = [&](double shift) {
+    const ProbedInertia result = inertiaByPivoting(matrix, shift);
+    limits.requireProbe(result.error,
+                        "the entries grew on the way; a larger tolerance accepts the inertia of a matrix that far off");
+    return result;
+  };
+  const auto beyond = [&](const ProbedInertia& above, double threshold) {
+    const ProbedInertia below = count(-threshold);
+    const Index positive = above.inertia.positive;
+    const Index negative = std::min(below.inertia.negative, matrix.rows() - positive);
+    return ProbedInertia{{positive, negative, matrix.rows() - positive - negative}, std::max(above.error, below.error)};
+  };
+  const ProbedInertia above = count(negligible);
+  if (above.clear && negligible < kNegligibleWhenClear) return above.inertia;
+  const auto [counts, error, clear] = beyond(above, negligible);
+  if (2 * error <= negligible) return counts;
+  const double resolved = 4 * error * std::sqrt(static_cast<double>(matrix.rows()));
+  const Inertia sure = beyond(count(resolved), resolved).inertia;
+  if (sure.positive == counts.positive && sure.negative == counts.negative) return counts;
+  fail(Code::kBreakdown, "the signs of eigenvalues below ", resolved,
+       " of the norm are lost in rounding; pass a larger value as negligible");
 }
 
 template <Scalar S>
@@ -216,9 +234,7 @@ void inertia(Arguments& in, Results& out) {
   const double negligible = in.number();
   const MatrixPtr<S> matrix = readOperand<S>(in);
   requireSquare(*matrix, "inertia");
-  const auto [counts, error] = inertiaOf(*matrix, negligible, limits);
-  limits.requireProbe(error,
-                      "the entries grew on the way; a larger tolerance accepts the inertia of a matrix that far off");
+  const Inertia counts = inertiaOf(*matrix, negligible, limits);
   for (const Index count : {counts.positive, counts.negative, counts.zero}) out.number(static_cast<double>(count));
 }
 

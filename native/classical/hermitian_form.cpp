@@ -5,10 +5,15 @@
 
 #include "cauchy/fourier_form.h"
 #include "classical/shift_generator.h"
+#include "displacement/precise_entries.h"
 #include "fft/convolution.h"
 #include "fft/dft.h"
+#include "fft/trigonometric.h"
+#include "runtime/extended.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "solve/precise_product.h"
 
 namespace structsolve::classical {
 namespace {
@@ -112,18 +117,29 @@ HermitianForm<Complex> complexFormOf(const Matrix<S>& matrix, const char* caller
 }
 
 template <Scalar S>
-HermitianCauchy<S> HermitianCauchyLike<S>::read(Arguments& in) {
+auto HermitianCauchyLike<S>::read(Arguments& in) -> Given {
   if (!kIsComplex<S>) fail(Code::kInvalidArgument, "a Hermitian Cauchy-like matrix is complex");
-  const bool onCircle = in.flag();
-  const View<double> nodes = in.vector<double>();
+  Given given{in.flag(), Buffer<double>::copyOf(in.vector<double>())};
+  const Index n = given.nodes.size();
+  given.diagonal = Buffer<double>::copyOf(in.vector<double>(n));
+  given.signs = Buffer<double>::copyOf(in.vector<double>());
+  const Index rank = given.signs.size();
+  Dense<S> g(Buffer<S>::copyOf(in.vector<S>(n * rank)), n, rank);
+  given.factors.h = Dense<S>::tabulate(n, rank, [&](Index i, Index c) { return S(g(i, c)) * given.signs[c]; });
+  given.factors.g = std::move(g);
+  return given;
+}
+
+template <Scalar S>
+HermitianCauchy<S> HermitianCauchyLike<S>::entriesOf(const Given& given) {
+  const bool onCircle = given.onCircle;
+  const View<double> nodes = given.nodes;
+  const View<double> signs = given.signs;
   const Index n = nodes.size();
-  const View<double> diagonal = in.vector<double>(n);
-  const View<double> signs = in.vector<double>();
   const Index rank = signs.size();
   HermitianCauchy<S> result{
       Buffer<Complex>::tabulate(n, [&](Index i) { return onCircle ? std::tan(nodes[i] / 2) : nodes[i]; }),
-      Dense<S>(Buffer<S>::copyOf(in.vector<S>(n * rank)), n, rank), Dense<S>::zeros(rank, rank),
-      Buffer<double>::copyOf(diagonal), onCircle};
+      Dense<S>::copyOf(given.factors.g), Dense<S>::zeros(rank, rank), Buffer<double>::copyOf(given.diagonal), onCircle};
   for (Index c = 0; c < rank; ++c) {
     result.coupling(c, c) = narrow<S>({0, signs[c] * (onCircle ? 0.5 : -1)});
     for (Index i = 0; onCircle && i < n; ++i) result.g(i, c) *= narrow<S>({1, -result.nodes[i].re});
@@ -140,8 +156,8 @@ HermitianCauchy<S> HermitianCauchyLike<S>::read(Arguments& in) {
 }
 
 template <Scalar S>
-HermitianCauchyLike<S>::HermitianCauchyLike(HermitianCauchy<S> entries)
-    : Matrix<S>(entries.size(), entries.size()), entries_(std::move(entries)) {
+HermitianCauchyLike<S>::HermitianCauchyLike(Given given)
+    : Matrix<S>(given.nodes.size(), given.nodes.size()), given_(std::move(given)), entries_(entriesOf(given_)) {
   // The nodes are kept, so the generator takes half of the exponent that brings the entries near 1.
   double largest = largestPart<double>(entries_.diagonal);
   const Buffer<S> below(entries_.size());
@@ -154,7 +170,9 @@ HermitianCauchyLike<S>::HermitianCauchyLike(HermitianCauchy<S> entries)
   }
   const int half = exponentOf(largest) / 2;
   this->exponent_ = 2 * half;
-  scaleByPowerOfTwo<S>(-half, entries_.g.entries(), entries_.g.entries());
+  for (const Dense<S>* g : {&entries_.g, &given_.factors.g, &given_.factors.h}) {
+    scaleByPowerOfTwo<S>(-half, g->entries(), g->entries());
+  }
   scaleByPowerOfTwo<double>(-2 * half, entries_.diagonal, entries_.diagonal);
 }
 
@@ -175,6 +193,72 @@ void HermitianCauchyLike<S>::apply(View<S> x, Span<S> y) const {
     y[j] += entries_.diagonal[j] * x[j] + dot<S>(below, x.from(j + 1));
     addMultiple<S>(x[j], below, y.from(j + 1));
   }
+}
+
+// On the line the nodes are i·frequency. On the circle, with ω = exp(i·angle), 1/(1 − ωᵢ·conj(ωⱼ)) is
+// −ωⱼ/(ωᵢ − ωⱼ), so R is a Cauchy-like matrix times diag(−ω), but for its diagonal.
+template <Scalar S>
+PreciseProduct<S> HermitianCauchyLike<S>::preciseProduct(int /*bits*/) const {
+  if constexpr (kIsComplex<S>) {
+    const Index n = this->rows();
+    const auto nodes = std::make_shared<const ExtendedBuffer<S>>(n);
+    for (Index i = 0; i < n; ++i) {
+      const extended::Real given{given_.nodes[i]};
+      const extended::Pair node = given_.onCircle ? extended::rotationBy(given) : extended::Pair{{}, given};
+      nodes->high[i] = Complex{node.re.high, node.im.high};
+      nodes->low[i] = Complex{node.re.low, node.im.low};
+    }
+    return [this, n, nodes](bool /*adjoint*/, View<S> x, ExtendedSpan<S> sum) {
+      const auto diagonal = Buffer<S>::tabulate(n, [&](Index i) { return entries_.diagonal[i]; });
+      extended::addProducts<S>({diagonal}, {x}, sum);
+      const ExtendedBuffer<S> turned(n);
+      given_.onCircle ? extended::addProducts<S>(*nodes, {x}, turned) : copy(x, turned.high);
+      const auto zeros = Buffer<S>::zeros(n);
+      const auto offDiagonal = [&](bool, View<S> part, ExtendedSpan<S> into) {
+        displacement::addCauchyProduct<S>(*nodes, *nodes, given_.factors, zeros, false, part, into);
+      };
+      addExtendedProduct<S>(offDiagonal, false, given_.onCircle ? -1 : 1, turned, sum);
+    };
+  }
+  return {};
+}
+
+template <Scalar S>
+std::optional<Scaling> HermitianCauchyLike<S>::findScaling(Aim aim) const {
+  return mayBeUneven(*this) ? equilibrate(sizesByColumns(*this), aim) : std::nullopt;
+}
+
+// With Y the sum of the two shifts, Y·H − H·Y is zero inside its border, and sines make Y diagonal.
+HermitianForm<double> hankelFormOf(View<double> h) {
+  const Index n = (h.size() + 1) / 2;
+  HermitianCauchy<double> matrix{Buffer<Complex>(n), Dense<double>::zeros(n, 4), Dense<double>::zeros(4, 4),
+                                 Buffer<double>(n), false};
+  copy(h.first(n - 1), matrix.g.column(0).from(1));
+  copy(h.from(n), matrix.g.column(2).first(n - 1));
+  for (const Index c : {0, 2}) {
+    matrix.coupling(c, c + 1) = 1;
+    matrix.coupling(c + 1, c) = -1;
+    trigonometricTransform(Trigonometric::kSine1, matrix.g.column(c));
+  }
+  // The diagonal is a sum of cosines: of the distance from the main diagonal, less that of the antidiagonal's number.
+  const auto cosines = Buffer<Complex>::zeros(2 * n + 2);
+  double along[2]{};
+  for (Index d = n - 1; d >= 0; --d) {
+    along[d % 2] += d == n - 1 ? h[d] : h[d] + h[2 * n - 2 - d];
+    cosines[d] += (d == 0 ? 1 : 2) * along[d % 2];
+  }
+  for (Index m = 0; m < h.size(); ++m) cosines[m + 2] -= h[m] * static_cast<double>(std::min(m + 1, h.size() - m));
+  dft(cosines, Direction::kForward);
+  const extended::Pair turn = extended::rotationBy(1, n + 1);
+  extended::Pair node = turn;
+  for (Index k = 0; k < n; ++k, node = node * turn) {
+    matrix.nodes[k] = Complex{2 * node.re.high, 2 * node.re.low};
+    matrix.diagonal[k] = cosines[k + 1].re / static_cast<double>(n + 1);
+    // These are tiny where the nodes crowd, and need their relative accuracy.
+    matrix.g(k, 1) = std::sqrt(2 / static_cast<double>(n + 1)) * node.im.high;
+    matrix.g(k, 3) = k % 2 == 0 ? matrix.g(k, 1) : -matrix.g(k, 1);
+  }
+  return {std::move(matrix), [](Span<Complex> x, bool) { trigonometricTransform(Trigonometric::kSine1, x); }};
 }
 
 template HermitianForm<double> realFormOf(View<double>);

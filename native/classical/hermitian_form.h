@@ -3,6 +3,7 @@
 
 #include "cauchy/gko.h"
 #include "classical/symmetric_pivoting.h"
+#include "displacement/low_rank.h"
 
 namespace structsolve::classical {
 
@@ -15,6 +16,9 @@ struct HermitianForm {
 // M is real, even for complex data. For real data and a real b, 2·Re(U*·M⁻¹·Re(U·b)) solves the system.
 template <Scalar S>
 HermitianForm<double> realFormOf(View<S> firstColumn);
+
+// The same for a real Hankel matrix, with sines for U.
+HermitianForm<double> hankelFormOf(View<double> antidiagonals);
 
 // For a Toeplitz-like matrix or a HermitianCauchyLike. Errors name the `caller`.
 template <Scalar S>
@@ -33,12 +37,25 @@ class HermitianCauchyLike final : public Matrix<S> {
   void apply(View<S> x, Span<S> y) const override;
   void applyAdjoint(View<S> x, Span<S> y) const override { apply(x, y); }
   void column(Index j, Span<S> entries) const override;
-  double bytes() const override { return entries_.g.bytes() + 3 * entries_.diagonal.bytes(); }
+  double bytes() const override { return entries_.g.bytes() + 3 * entries_.diagonal.bytes() + given_.factors.bytes(); }
+  PreciseProduct<S> preciseProduct(int bits) const override;
+  std::optional<Scaling> findScaling(Aim aim) const override;
 
  private:
-  explicit HermitianCauchyLike(HermitianCauchy<S> entries);
-  static HermitianCauchy<S> read(Arguments& in);
+  // The user's data, before any rounding: the nodes, the diagonal, G and G·J.
+  struct Given {
+    bool onCircle;
+    Buffer<double> nodes;
+    Buffer<double> diagonal;
+    Buffer<double> signs;
+    displacement::LowRank<S> factors;
+  };
 
+  explicit HermitianCauchyLike(Given given);
+  static Given read(Arguments& in);
+  static HermitianCauchy<S> entriesOf(const Given& given);
+
+  Given given_;
   HermitianCauchy<S> entries_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "displacement/sampling.h"
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
 
 namespace structsolve::classical {
 namespace {
@@ -43,7 +44,27 @@ void addTerm(const QuasiTerm<S, Core>& term, bool adjoint, View<S> x, Span<S> y)
   addMultiple<S>(term.weight, first, y);
 }
 
+// The three factors may be far larger than their product, so they get every bit there is.
+template <Scalar S, class Core>
+void addTermPrecisely(const QuasiTerm<S, Core>& term, bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+  if (!term) return;
+  const ExtendedBuffer<S> first(x.size());
+  const ExtendedBuffer<S> second(x.size());
+  (adjoint ? term.left : term.right)->preciseProduct(kMostExtraBits)(true, x, first);
+  addExtendedProduct<S>(term.core->preciseProduct(kMostExtraBits), adjoint, 1, first, second);
+  addExtendedProduct<S>((adjoint ? term.right : term.left)->preciseProduct(kMostExtraBits), false, term.weight, second,
+                        sum);
+}
+
 }  // namespace
+
+template <Scalar S>
+PreciseProduct<S> Quasi<S>::preciseProduct(int /*bits*/) const {
+  return [this](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+    addTermPrecisely(toeplitz_, adjoint, x, sum);
+    addTermPrecisely(hankel_, adjoint, x, sum);
+  };
+}
 
 template <Scalar S>
 Quasi<S>::Quasi(Index size, Arguments& rest)

@@ -34,6 +34,7 @@ class Quasi final : public displacement::Generated<S> {
   void apply(View<S> x, Span<S> y) const override { sumTerms(false, x, y); }
   void applyAdjoint(View<S> x, Span<S> y) const override { sumTerms(true, x, y); }
   double bytes() const override { return bytesOf<S>(36 * static_cast<double>(this->rows())); }
+  PreciseProduct<S> preciseProduct(int bits) const override;
 
   // A − Z·A·Zᵀ = G·H*, when there is no Hankel term.
   displacement::LowRank<S> shiftDisplacement() const;

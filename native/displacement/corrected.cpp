@@ -5,6 +5,7 @@
 
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "solve/forwarding.h"
 #include "solve/refinement.h"
 
 namespace structsolve::displacement {
@@ -20,13 +21,12 @@ constexpr std::size_t kSidesTogether = 64;
 constexpr double kFlopsPerEntry = 100;
 
 template <Scalar S>
-class CorrectedFactors final : public Factorization<S> {
+class CorrectedFactors final : public ForwardingFactors<S> {
+  using ForwardingFactors<S>::factors_;
+
  public:
   CorrectedFactors(const Operator<S>& a, FactorizationPtr<S> factors, double tolerance)
-      : a_(a), factors_(std::move(factors)), ample_(kAmpleShare * tolerance) {}
-
-  void solve(View<S> b, Span<S> x) const override { factors_->solve(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solveAdjoint(b, x); }
+      : ForwardingFactors<S>(std::move(factors)), a_(a), ample_(kAmpleShare * tolerance) {}
 
   void solveMany(std::span<System<S>> systems) const override {
     factors_->solveMany(systems);
@@ -34,10 +34,6 @@ class CorrectedFactors final : public Factorization<S> {
       correct(systems.subspan(start, std::min(kSidesTogether, systems.size() - start)));
     }
   }
-
-  std::optional<LogDeterminant<S>> logDeterminant() const override { return factors_->logDeterminant(); }
-  double bytes() const override { return factors_->bytes(); }
-  void polish() override { factors_->polish(); }
 
  private:
   void correct(std::span<System<S>> systems) const {
@@ -66,7 +62,6 @@ class CorrectedFactors final : public Factorization<S> {
   }
 
   const Operator<S>& a_;
-  FactorizationPtr<S> factors_;
   double ample_;
 };
 

@@ -6,7 +6,9 @@
 #include "displacement/bjorck_pereyra.h"
 #include "displacement/cauchy_product.h"
 #include "displacement/node_checks.h"
+#include "displacement/precise_entries.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
 
 namespace structsolve::displacement {
 namespace {
@@ -87,6 +89,26 @@ class Displaced : public Generated<S> {
     return Matrix<S>::method(rung);
   }
 
+  PreciseProduct<S> preciseProduct(int /*bits*/) const override { return preciseProductOf(generator_); }
+
+  // A transform mixes the rows of a side that is not diagonal, and their errors.
+  std::optional<Scaling> findScaling(Aim aim) const override {
+    const bool rows = hasNodes(generator_.left) && aim != Aim::kColumns;
+    const bool columns = hasNodes(generator_.right) && aim != Aim::kRows;
+    if ((!rows && !columns) || !mayBeUneven(*this)) return std::nullopt;
+    return equilibrate(sizesByColumns(*this), rows && columns ? aim : rows ? Aim::kRows : Aim::kColumns);
+  }
+
+  MatrixPtr<S> scaled(const Scaling& scaling) const override {
+    Generator<S> even = generator();
+    const auto& [g, h] = even.factors;
+    for (Index c = 0; c < even.factors.rank(); ++c) {
+      scaling.rows.apply<S>(g.column(c), g.column(c));
+      scaling.columns.apply<S>(h.column(c), h.column(c));
+    }
+    return std::make_shared<const Displaced>(std::move(even));
+  }
+
   const std::string& repeats() const {
     return repeats_.get([&] {
       const auto& [left, right, factors] = generator_;
@@ -121,6 +143,8 @@ class Cauchy final : public Displaced<S> {
   explicit Cauchy(Arguments& in) : Displaced<S>(readCauchy<S>(in)) {}
 
   bool decidesSingularity() const override { return this->repeats().empty(); }
+  // Its own methods need the generator as it is.
+  MatrixPtr<S> scaled(const Scaling& scaling) const override { return Matrix<S>::scaled(scaling); }
 };
 
 template <Scalar S>
@@ -128,10 +152,13 @@ Method<S> bjorckPereyraMethod(const Cauchy<S>& matrix, const Rung& /*rung*/) {
   if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'bjorck-pereyra' needs a square matrix");
   if (!matrix.repeats().empty())
     fail(Code::kBreakdown, "method 'bjorck-pereyra' needs distinct nodes, but ", matrix.repeats());
-  return {.bytes = bjorckPereyraBytes(matrix.rows()), .factor = [&matrix] {
-            const Generator<S> generator = matrix.generator();
-            return factorCauchy(generator.left.template nodesAs<S>(), generator.right.template nodesAs<S>());
-          }};
+  return {.bytes = bjorckPereyraBytes(matrix.rows()),
+          .factor =
+              [&matrix] {
+                const Generator<S> generator = matrix.generator();
+                return factorCauchy(generator.left.template nodesAs<S>(), generator.right.template nodesAs<S>());
+              },
+          .entrywise = true};
 }
 
 const StructureEntry<Displaced> displacedEntry{"displacement"};

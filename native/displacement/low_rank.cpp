@@ -4,10 +4,10 @@
 #include <climits>
 #include <vector>
 
-#include "cauchy/wide.h"
 #include "dense/product.h"
 #include "dense/qr.h"
 #include "dense/spectral.h"
+#include "runtime/extended.h"
 #include "runtime/routine.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
@@ -58,17 +58,17 @@ bool cancels(const LowRank<S>& factors) {
 // Gram–Schmidt on G, with the inverse operations on H. Any multipliers keep G·H*, so only the updates need be wide.
 template <Scalar S>
 void orthogonalise(LowRank<S>& factors) {
-  using Wide = decltype(wide::widen(S{}));
+  using Wide = decltype(extended::widen(S{}));
   const auto widened = [](View<S> entries) {
     std::vector<Wide> result(entries.size());
-    for (Index i = 0; i < entries.size(); ++i) result[i] = wide::widen(entries[i]);
+    for (Index i = 0; i < entries.size(); ++i) result[i] = extended::widen(entries[i]);
     return result;
   };
   const auto addColumn = [](std::vector<Wide>& exact, const Dense<S>& rounded, Index to, S factor, Index from) {
     const Index n = rounded.rows();
     for (Index i = 0; i < n; ++i) {
-      exact[to * n + i] = exact[to * n + i] + wide::widen(factor) * exact[from * n + i];
-      rounded(i, to) = wide::rounded(exact[to * n + i]);
+      exact[to * n + i] = exact[to * n + i] + extended::widen(factor) * exact[from * n + i];
+      rounded(i, to) = extended::rounded(exact[to * n + i]);
     }
   };
   std::vector<Wide> g = widened(factors.g.entries());

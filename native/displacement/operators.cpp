@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "cauchy/fourier_form.h"
-#include "cauchy/wide.h"
 #include "fft/trigonometric.h"
+#include "runtime/extended.h"
 #include "runtime/vector_ops.h"
 
 namespace structsolve::displacement {
@@ -32,11 +32,12 @@ void addShifted(bool down, Index step, double corner, View<S> x, Span<S> y) {
 }
 
 // |corner|^(1/m), by one step of Newton's method.
-wide::Real radiusOf(double corner, Index m) {
+extended::Real radiusOf(double corner, Index m) {
   const auto order = static_cast<double>(m);
   const double guess = std::pow(abs(corner), 1 / order);
-  const double excess = (wide::power(wide::Real{guess}, m) / wide::Real{abs(corner)} - wide::Real{1}).high;
-  return wide::exactSum(guess, -guess * std::log1p(excess) / order);
+  const double excess =
+      (extended::power(extended::Real{guess}, m) / extended::Real{abs(corner)} - extended::Real{1}).high;
+  return extended::exactSum(guess, -guess * std::log1p(excess) / order);
 }
 
 template <Scalar S>
@@ -135,16 +136,16 @@ Eigenvalues eigenvaluesOf(const Side& side) {
   const Index m = n / side.step;
   const Index turns = tridiagonal ? 2 * m : m;
   const bool offset = tridiagonal ? side.first != side.last : side.corner < 0;
-  const wide::Real radius = radiusOf(side.corner, m);
-  const wide::Real inverse = side.kind == Kind::kShift ? wide::Real{} : wide::Real{1} / radius;
-  const wide::Real width = (radius + inverse) * wide::Real{side.first};
-  const wide::Real height = radius - inverse;
-  const wide::Complex turn = wide::rotationBy(-2, turns);
-  wide::Complex position = wide::rotationBy(offset ? -1 : 0, turns);
-  const auto cleaned = [](wide::Real part) { return abs(part.high) < kWideNoise ? wide::Real{} : part; };
+  const extended::Real radius = radiusOf(side.corner, m);
+  const extended::Real inverse = side.kind == Kind::kShift ? extended::Real{} : extended::Real{1} / radius;
+  const extended::Real width = (radius + inverse) * extended::Real{side.first};
+  const extended::Real height = radius - inverse;
+  const extended::Pair turn = extended::rotationBy(-2, turns);
+  extended::Pair position = extended::rotationBy(offset ? -1 : 0, turns);
+  const auto cleaned = [](extended::Real part) { return abs(part.high) < kWideNoise ? extended::Real{} : part; };
   for (Index k = 0; k < m; ++k) {
-    const wide::Real re = cleaned(width * position.re);
-    const wide::Real im = cleaned(height * position.im);
+    const extended::Real re = cleaned(width * position.re);
+    const extended::Real im = cleaned(height * position.im);
     fill(result.high.slice(k * side.step, side.step), {re.high, im.high});
     fill(result.low.slice(k * side.step, side.step), {re.low, im.low});
     position = position * turn;

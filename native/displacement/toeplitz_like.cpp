@@ -4,6 +4,8 @@
 
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
+#include "toeplitz/toeplitz.h"
 
 namespace structsolve {
 
@@ -87,6 +89,22 @@ void ToeplitzLike<S>::applyAdjoint(View<S> x, Span<S> y) const {
 template <Scalar S>
 double ToeplitzLike<S>::bytes() const {
   return factors_.bytes() + bytesOf<S>(5 * static_cast<double>(std::max(this->rows(), this->columns()) * rank()));
+}
+
+template <Scalar S>
+PreciseProduct<S> ToeplitzLike<S>::preciseProduct(int /*bits*/) const {
+  return [this](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+    const auto zeros = Buffer<S>::zeros(std::min(this->rows(), this->columns()));
+    for (Index c = 0; c < rank(); ++c) {
+      // The terms may be far larger than their sum, so they get every bit there is.
+      const Toeplitz<S> inner((adjoint ? g() : h()).column(c), zeros);
+      const Toeplitz<S> outer((adjoint ? h() : g()).column(c), zeros);
+      const ExtendedBuffer<S> middle(zeros.size());
+      inner.preciseProduct(kMostExtraBits)(true, x, middle);
+      addExtendedProduct<S>(outer.preciseProduct(kMostExtraBits), false,
+                            timesPowerOfTwo(1.0, inner.exponent() + outer.exponent()), middle, sum);
+    }
+  };
 }
 
 template class ToeplitzLike<double>;

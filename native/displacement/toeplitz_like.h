@@ -26,6 +26,7 @@ class ToeplitzLike final : public displacement::Generated<S> {
   void apply(View<S> x, Span<S> y) const override;
   void applyAdjoint(View<S> x, Span<S> y) const override;
   double bytes() const override;
+  PreciseProduct<S> preciseProduct(int bits) const override;
 
  private:
   struct Spectra {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
 #include "toeplitz/hankel.h"
 
 namespace structsolve {
@@ -70,6 +71,16 @@ void ToeplitzPlusHankel<S>::applyAdjoint(View<S> x, Span<S> y) const {
   reversed_.matrix->applyAdjoint(x, other);
   reverse<S>(other, other);
   combine<S>(toeplitz_.weight, y, reversed_.weight, other, y);
+}
+
+template <Scalar S>
+PreciseProduct<S> ToeplitzPlusHankel<S>::preciseProduct(int bits) const {
+  return
+      [this, t = toeplitz_.matrix->preciseProduct(bits),
+       h = withReversedColumns(reversed_.matrix->preciseProduct(bits))](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+        addExtendedProduct<S>(t, adjoint, toeplitz_.weight, {x}, sum);
+        addExtendedProduct<S>(h, adjoint, reversed_.weight, {x}, sum);
+      };
 }
 
 template <Scalar S>

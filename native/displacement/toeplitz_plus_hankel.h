@@ -25,6 +25,7 @@ class ToeplitzPlusHankel final : public displacement::Generated<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override;
   void column(Index j, Span<S> entries) const override;
   double bytes() const override { return toeplitz_.matrix->bytes() + reversed_.matrix->bytes(); }
+  PreciseProduct<S> preciseProduct(int bits) const override;
 
  private:
   // A Toeplitz matrix, and the power of two that it counts for in the sum.

@@ -6,12 +6,14 @@
 #include <bit>
 #include <mutex>
 
-#include "cauchy/wide.h"
 #include "displacement/bjorck_pereyra.h"
 #include "displacement/generated.h"
 #include "displacement/node_checks.h"
 #include "displacement/polynomial_values.h"
+#include "runtime/extended.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "solve/precise_product.h"
 
 namespace structsolve::displacement {
 namespace {
@@ -30,8 +32,8 @@ double growthAt(Polynomials basis, Complex node) {
 // Tₙ₋₁ and Tₙ by doubling.
 template <Scalar S>
 auto lastChebyshevValues(S node, Index n) {
-  const auto x = wide::widen(node);
-  const auto one = wide::widen(S{1});
+  const auto x = extended::widen(node);
+  const auto one = extended::widen(S{1});
   auto lower = one;
   auto upper = x;
   const auto degree = static_cast<std::size_t>(n - 1);
@@ -93,11 +95,11 @@ class PolynomialVandermonde : public Generated<S> {
     const auto& [g, h] = result.factors;
     for (Index i = 0; i < n; ++i) {
       if (powers) {
-        g(i, 0) = wide::rounded(wide::power(wide::widen(nodes()[i]), n));
+        g(i, 0) = extended::rounded(extended::power(extended::widen(nodes()[i]), n));
       } else {
         const auto [lower, upper] = lastChebyshevValues(nodes()[i], n);
-        g(i, 0) = wide::rounded(upper);
-        g(i, 1) = wide::rounded(lower);
+        g(i, 0) = extended::rounded(upper);
+        g(i, 1) = extended::rounded(lower);
       }
     }
     const double corner = result.right.corner = chooseCorner<S>(basis_, g.column(0));
@@ -127,6 +129,27 @@ class PolynomialVandermonde : public Generated<S> {
   Method<S> method(const Rung& rung) const override {
     requireNoRepeats(repeats(), rung);
     return Matrix<S>::method(rung);
+  }
+
+  PreciseProduct<S> preciseProduct(int /*bits*/) const override {
+    return [this](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+      const Index n = this->rows();
+      const bool powers = basis_ == Polynomials::kPowers;
+      ExtendedBuffer<S> before(n);
+      ExtendedBuffer<S> column(n);
+      fill(column.high, timesPowerOfTwo(1.0, -this->exponent_));
+      const auto doubled = Buffer<S>::tabulate(n, [&](Index i) { return 2.0 * nodes()[i]; });
+      for (Index j = 0; j < n; ++j) {
+        addColumnShare<S>(adjoint, j, column, x, sum);
+        for (const Span<S> part : {before.high, before.low}) scale(powers ? 0 : -1, part, part);
+        extended::addProducts<S>({powers || j == 0 ? nodes() : View<S>(doubled)}, column, before);
+        std::swap(before, column);
+      }
+    };
+  }
+
+  std::optional<Scaling> findScaling(Aim aim) const override {
+    return mayBeUneven(*this) ? equilibrate(sizesByColumns(*this), aim) : std::nullopt;
   }
 
   const std::string& repeats() const {
@@ -171,7 +194,8 @@ Method<S> vandermondeMethod(const Vandermonde<S>& matrix, const Rung& /*rung*/) 
     fail(Code::kBreakdown, "method 'bjorck-pereyra' needs distinct nodes, but ", matrix.repeats());
   }
   return {.bytes = bjorckPereyraBytes(matrix.rows()),
-          .factor = [&matrix] { return factorVandermonde(matrix.nodes(), matrix.exponent()); }};
+          .factor = [&matrix] { return factorVandermonde(matrix.nodes(), matrix.exponent()); },
+          .entrywise = true};
 }
 
 const StructureEntry<Vandermonde> powersEntry{"vandermonde"};

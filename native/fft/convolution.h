@@ -6,6 +6,7 @@
 
 #include <memory>
 
+#include <cstdint>
 #include "runtime/buffer.h"
 
 namespace structsolve {
@@ -43,8 +44,10 @@ class Convolution {
   }
 };
 
-// Coefficients first … first + product.size() − 1 of the polynomial a·b; direct when that is cheaper.
+enum class Summation : std::uint8_t { kCheaper, kDirect, kTransforms };
+
+// Coefficients first … first + product.size() − 1 of the polynomial a·b.
 template <Scalar S>
-void convolve(View<S> a, View<S> b, Span<S> product, Index first = 0);
+void convolve(View<S> a, View<S> b, Span<S> product, Index first = 0, Summation summation = Summation::kCheaper);
 
 }  // namespace structsolve

@@ -23,6 +23,7 @@ void convolveDirectly(View<S> x, View<S> taps, Span<S> product, Index first) {
   const Index reach = taps.size() - 1;
   const double flops = 2.0 * static_cast<double>(product.size() * taps.size());
   parallelChunks(product.size(), kDirectChunk, flops, [&](Index start, Index count) {
+    checkpoint();
     const auto run = [&](View<S> window) {
       dispatch([&]<Level L>() { DirectProduct<L, S>::run(taps, window, product.slice(start, count)); });
     };
@@ -53,7 +54,7 @@ void convolveInBlocks(View<S> x, View<S> taps, Span<S> product, Index first, Ind
 }  // namespace
 
 template <Scalar S>
-void convolve(View<S> a, View<S> b, Span<S> product, Index first) {
+void convolve(View<S> a, View<S> b, Span<S> product, Index first, Summation summation) {
   const Index degrees = a.empty() || b.empty() ? 0 : a.size() + b.size() - 1;
   const Index count = std::clamp<Index>(degrees - first, 0, product.size());
   setZero(product.from(count));
@@ -71,13 +72,15 @@ void convolve(View<S> a, View<S> b, Span<S> product, Index first) {
   if (a.size() < b.size()) std::swap(a, b);
 
   const Index whole = fastLength(std::max(first + count, a.size() + b.size() - 1 - first));
-  if (count * b.size() <= kDirectProducts<S> * whole) return convolveDirectly(a, b, product, first);
+  const bool cheaper = count * b.size() <= kDirectProducts<S> * whole;
+  if (summation == Summation::kCheaper ? cheaper : summation == Summation::kDirect)
+    return convolveDirectly(a, b, product, first);
   const Index block = fastLength(std::max(kLeastBlock, kBlockRatio * b.size()));
   if (2 * block <= whole) return convolveInBlocks(a, b, product, first, block, block - (b.size() - 1));
   convolveInBlocks(a, b, product, first, whole, count);
 }
 
-template void convolve(View<double>, View<double>, Span<double>, Index);
-template void convolve(View<Complex>, View<Complex>, Span<Complex>, Index);
+template void convolve(View<double>, View<double>, Span<double>, Index, Summation);
+template void convolve(View<Complex>, View<Complex>, Span<Complex>, Index, Summation);
 
 }  // namespace structsolve

@@ -4,9 +4,9 @@
 #include <array>
 #include <vector>
 
-#include "cauchy/wide.h"
 #include "least_squares/normal_factors.h"
 #include "least_squares/tall_toeplitz.h"
+#include "runtime/extended.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
@@ -21,14 +21,14 @@ constexpr int kExactBits = 45;
 constexpr double kLeastDamping = 1e-14;
 
 template <Scalar S>
-using Wide = decltype(wide::widen(S{}));
+using Wide = decltype(extended::widen(S{}));
 
-wide::Real conjugated(wide::Real a) { return a; }
-wide::Complex conjugated(const wide::Complex& a) { return {a.re, wide::Real{} - a.im}; }
-wide::Real realPartOf(wide::Real a) { return a; }
-wide::Real realPartOf(const wide::Complex& a) { return a.re; }
-wide::Real times(wide::Real factor, wide::Real a) { return factor * a; }
-wide::Complex times(wide::Real factor, const wide::Complex& a) { return {factor * a.re, factor * a.im}; }
+extended::Real conjugated(extended::Real a) { return a; }
+extended::Pair conjugated(const extended::Pair& a) { return {a.re, extended::Real{} - a.im}; }
+extended::Real realPartOf(extended::Real a) { return a; }
+extended::Real realPartOf(const extended::Pair& a) { return a.re; }
+extended::Real times(extended::Real factor, extended::Real a) { return factor * a; }
+extended::Pair times(extended::Real factor, const extended::Pair& a) { return {factor * a.re, factor * a.im}; }
 double nearestInteger(double a) { return std::rint(a); }
 Complex nearestInteger(Complex a) { return {std::rint(a.re), std::rint(a.im)}; }
 
@@ -58,7 +58,7 @@ class Digits {
         digits.applyAdjoint(columns[right], product);
         for (Index j = 0; j < b_.n; ++j) {
           const S integer = nearestInteger(timesPowerOfTwo(S(product[j]), digits.exponent()));
-          sum[j] = sum[j] + wide::widen(integer * (unitOf(left) * unitOf(right)));
+          sum[j] = sum[j] + extended::widen(integer * (unitOf(left) * unitOf(right)));
         }
       }
     }
@@ -90,14 +90,14 @@ class Digits {
 // weight·v·v*, one term of N − Z·N·Zᵀ.
 template <Scalar S>
 struct Term {
-  wide::Real weight;
+  extended::Real weight;
   std::vector<Wide<S>> v;
 
   // Moves a power of two between the weight and the vector before either leaves the range of a double.
   void rebalance() {
     const int shift = exponentOf(std::fabs(weight.high)) / 2;
     if (std::abs(shift) < 100) return;
-    weight = weight * wide::Real{std::ldexp(1.0, -2 * shift)};
+    weight = weight * extended::Real{std::ldexp(1.0, -2 * shift)};
     for (Wide<S>& entry : v) entry = times({std::ldexp(1.0, shift)}, entry);
   }
 };
@@ -108,11 +108,11 @@ struct Term {
 template <Scalar S>
 void absorb(Term<S>& pivot, Term<S>& other, Index k) {
   const Wide<S> lead = other.v[k];
-  const wide::Real weight = pivot.weight + other.weight * realPartOf(conjugated(lead) * lead);
+  const extended::Real weight = pivot.weight + other.weight * realPartOf(conjugated(lead) * lead);
   if (!(weight.high > 0)) {
     fail(Code::kBreakdown, "the first ", k + 1, " columns are dependent; add damping or try method 'auto'");
   }
-  const wide::Real shrink = pivot.weight / weight;
+  const extended::Real shrink = pivot.weight / weight;
   const Wide<S> gain = times(other.weight / weight, conjugated(lead));
   const bool positive = other.weight.high > 0;
   for (Index j = 1; k + j < std::ssize(other.v); ++j) {
@@ -131,15 +131,15 @@ template <Scalar S>
 FactorizationPtr<S> factorNormalExtended(const TallToeplitz<S>& b, double damping) {
   const Digits<S> digits(b);
   Term<S> pivot{{}, digits.normalColumn()};
-  pivot.weight = realPartOf(pivot.v[0]) + wide::Real{damping} * wide::Real{damping};
-  for (Wide<S>& entry : pivot.v) entry = times(wide::Real{1} / pivot.weight, entry);
-  pivot.v[0] = wide::widen(S{1});
+  pivot.weight = realPartOf(pivot.v[0]) + extended::Real{damping} * extended::Real{damping};
+  for (Wide<S>& entry : pivot.v) entry = times(extended::Real{1} / pivot.weight, entry);
+  pivot.v[0] = extended::widen(S{1});
 
   // B's first row, its last, and the first column of N again. Their first entries are never read.
-  std::array<Term<S>, 3> others{{{{1}, pivot.v}, {{-1}, pivot.v}, {wide::Real{} - pivot.weight, pivot.v}}};
+  std::array<Term<S>, 3> others{{{{1}, pivot.v}, {{-1}, pivot.v}, {extended::Real{} - pivot.weight, pivot.v}}};
   for (Index j = 1; j < b.n; ++j) {
-    others[0].v[j] = wide::widen(conj(digits.diagonal(-j)));
-    others[1].v[j] = wide::widen(conj(digits.diagonal(b.m - j)));
+    others[0].v[j] = extended::widen(conj(digits.diagonal(-j)));
+    others[1].v[j] = extended::widen(conj(digits.diagonal(b.m - j)));
   }
 
   classical::PackedTriangle<S> triangle(classical::Half::kLower, b.n);
@@ -150,7 +150,7 @@ FactorizationPtr<S> factorNormalExtended(const TallToeplitz<S>& b, double dampin
     }
     const Span<S> column = triangle.column(k);
     const double root = std::sqrt(pivot.weight.high);
-    for (Index j = 0; j < column.size(); ++j) column[j] = root * wide::rounded(pivot.v[j]);
+    for (Index j = 0; j < column.size(); ++j) column[j] = root * extended::rounded(pivot.v[j]);
     progress.reach(static_cast<double>(k));
   }
   return normalInverse(std::move(triangle));

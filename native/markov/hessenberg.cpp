@@ -17,6 +17,11 @@ class BlockHessenberg final : public Matrix<S> {
   // The description is: the size of a block, the number of block rows, and down, local, up[0], … each row-major.
   explicit BlockHessenberg(Arguments& in) : BlockHessenberg(readShape(in), in) {}
 
+  BlockHessenberg(BlockShape shape, MatrixSeries<S> blocks)
+      : Matrix<S>(shape.rows(), shape.rows()),
+        blocks_(normalized(std::move(blocks))),
+        convolution_(Dense<S>::copyOf(blocks_.reversed().stack()), shape, blocks_.length() - 2) {}
+
   const MatrixSeries<S>& blocks() const { return blocks_; }
   Index count() const { return convolution_.shape().blockRows; }
 
@@ -33,18 +38,28 @@ class BlockHessenberg final : public Matrix<S> {
     }
   }
 
+  PreciseProduct<S> preciseProduct(int bits) const override { return convolution_.preciseProduct(bits); }
+  std::optional<Scaling> findScaling(Aim aim) const override { return equilibrate(convolution_.channelSizes(), aim); }
+
+  MatrixPtr<S> scaled(const Scaling& scaling) const override {
+    const MatrixSeries<S> highestFirst(convolution_.scaledCoefficients(scaling), blocks_.height());
+    return std::make_shared<const BlockHessenberg>(convolution_.shape(), highestFirst.reversed());
+  }
+
  private:
-  BlockHessenberg(BlockShape shape, Arguments& in)
-      : Matrix<S>(shape.rows(), shape.rows()),
-        blocks_(readBlocks(shape, in)),
-        convolution_(Dense<S>::copyOf(blocks_.reversed().stack()), shape, blocks_.length() - 2) {}
+  BlockHessenberg(BlockShape shape, Arguments& in) : BlockHessenberg(shape, readBlocks(shape, in)) {}
+
+  MatrixSeries<S> normalized(MatrixSeries<S> blocks) {
+    this->exponent_ = normalizeExponent(blocks.entries());
+    return blocks;
+  }
 
   static BlockShape readShape(Arguments& in) {
     const Index size = in.integer(1);
     return BlockShape::square(size, in.integer(1, kMostSize / size));
   }
 
-  MatrixSeries<S> readBlocks(BlockShape shape, Arguments& in) {
+  static MatrixSeries<S> readBlocks(BlockShape shape, Arguments& in) {
     const View<S> entries = in.vector<S>();
     const Index m = shape.height;
     const Index given = entries.size() / (m * m);
@@ -52,7 +67,6 @@ class BlockHessenberg final : public Matrix<S> {
     const Index used = std::min(given, shape.blockRows + 1);
     auto blocks = MatrixSeries<S>::copyOf(DenseView<S>(entries, m, used * m).transposed(), m);
     if (shape.blockRows == 1) setZero(blocks[0]);
-    this->exponent_ = normalizeExponent(blocks.entries());
     return blocks;
   }
 

@@ -4,6 +4,7 @@
 
 #include "dense/lu.h"
 #include "dense/product.h"
+#include "markov/sojourn.h"
 #include "runtime/system.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
@@ -16,6 +17,8 @@ constexpr Index kMostReductions = 64;
 // The series in a step may grow to this many times the number of blocks, and to no less than the second figure.
 constexpr Index kSeriesGrowth = 8;
 constexpr Index kLeastSeriesLimit = 512;
+// A step without subtraction takes about a second at this many phases.
+constexpr Index kMostReblockedPhases = 1500;
 constexpr Index kFirstSeriesLimit = 12;
 // A residual that further work would not lower.
 constexpr double kRoundingResidual = 16 * kEpsilon;
@@ -168,20 +171,21 @@ Passage passageByIteration(const Blocks& chain, double tolerance, Index mostIter
 }
 
 // R = up·N, which must solve up + R·local + R²·down = 0.
-Dense<double> rateMatrix(const Blocks& chain, DenseView<double> g, double tolerance) {
+Dense<double> rateMatrix(const Blocks& chain, DenseView<double> g, const Drift& drift, double tolerance) {
   Dense<double> folded = Dense<double>::copyOf(chain[1]);
   addProduct(1.0, chain[2], g, folded);
-  scale(-1.0, folded.entries(), folded.entries());
-  Dense<double> r = Dense<double>::copyOf(chain[2]);
-  const Lu<double> lu(std::move(folded));
-  lu.divide(r);
-  clampNegative(r.entries());
+  // Where the chain drifts up, some of the moves up never return.
+  const Buffer<double> leak = rowSums(chain[0]);
+  const Buffer<double> escapes = rowSums(g);
+  for (Index i = 0; i < escapes.size(); ++i) escapes[i] = drift.value() > 0 ? std::max(0.0, 1 - escapes[i]) : 0;
+  addProduct(1.0, chain[2], escapes, leak);
+  Dense<double> r = product(chain[2], sojournTimes(folded, leak));
   auto inner = Dense<double>::copyOf(chain[1]);
   addProduct(1.0, r, chain[0], inner);
   auto residual = Dense<double>::copyOf(chain[2]);
   addProduct(1.0, r, inner, residual);
   const double size = largestRowSum(r);
-  if (lu.isSingular() || !(size < kInfinity) ||
+  if (!(size < kInfinity) ||
       !(largestRowSum(residual) <= 100 * tolerance * (1 + size) * (1 + size) * largestRowSum(chain[1]))) {
     fail(Code::kSingular, "R is infinite or cannot be found: from some phases the chain keeps to a few levels");
   }
@@ -200,6 +204,9 @@ void passageRoutine(Arguments& in, Results& out) {
   const bool wantsR = in.flag();
   if (wantsR && chain.length() != 3) fail(Code::kShape, "R needs exactly one up block");
   const Drift drift = driftOf(chain);
+  if (iterates && stiffnessOf(chain) > kTooStiff) {
+    fail(Code::kNotConverged, "the phases mix too slowly for the fixed-point iteration; use method 'cyclic-reduction'");
+  }
   const Passage passage =
       iterates ? passageByIteration(chain, tolerance, mostIterations) : passageByReduction(chain, drift, tolerance);
   out.vector<double>(Dense<double>::copyOf(passage.g.transposed()).entries());
@@ -207,7 +214,8 @@ void passageRoutine(Arguments& in, Results& out) {
   out.number(static_cast<double>(passage.iterations));
   out.number(drift.value());
   out.number(drift.load());
-  if (wantsR) out.vector<double>(Dense<double>::copyOf(rateMatrix(chain, passage.g, tolerance).transposed()).entries());
+  if (wantsR)
+    out.vector<double>(Dense<double>::copyOf(rateMatrix(chain, passage.g, drift, tolerance).transposed()).entries());
 }
 
 const RoutineEntry passageEntry{"firstPassage", passageRoutine};
@@ -218,6 +226,17 @@ const RoutineEntry passageEntry{"firstPassage", passageRoutine};
 Passage passageByReduction(const Blocks& chain, const Drift& drift, double tolerance) {
   const Blocks jumps = jumpChain(chain);
   Passage best;
+  const double stiffness = stiffnessOf(chain);
+  if (stiffness > kStiff && reblockedPhases(chain) <= std::max(kMostReblockedPhases, chain.height())) {
+    std::tie(best.g, best.iterations) = passageWithoutSubtraction(jumps);
+    best.residual = residualOf(jumps, best.g);
+    if (best.residual <= tolerance) return best;
+    failToConverge("cyclic reduction", best, tolerance, "raise tolerance");
+  }
+  if (stiffness > kTooStiff) {
+    fail(Code::kNotConverged, "the phases take ", stiffness, " jumps to mix. So stiff a chain may have at most ",
+         kMostReblockedPhases, " phases times blocks of up; bound the levels with count");
+  }
   for (const bool shifts : {true, false}) {
     if (shifts && drift.classes != 1) continue;
     try {
@@ -242,19 +261,6 @@ Blocks foldExcursions(const Blocks& blocks, Index first, DenseView<double> g) {
   Blocks folded = blocks.select(first);
   for (Index k = folded.length() - 2; k >= 0; --k) addProduct(1.0, folded[k + 1], g, folded[k]);
   return folded;
-}
-
-Dense<double> sojournTimes(DenseView<double> folded, DenseView<double> down) {
-  auto leaving = Dense<double>::copyOf(folded);
-  balanceDiagonal(leaving, rowSums(down));
-  // The transpose is diagonally dominant by columns, so elimination exchanges no rows and keeps the signs.
-  const Lu<double> lu(Dense<double>::copyOf(leaving.transposed()));
-  if (lu.isSingular())
-    fail(Code::kSingular, "from some phases the chain never goes down a level; give them a way down");
-  copy(lu.inverse().transposed(), leaving);
-  scale(-1.0, leaving.entries(), leaving.entries());
-  clampNegative(leaving.entries());
-  return leaving;
 }
 
 }  // namespace structsolve

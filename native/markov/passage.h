@@ -15,14 +15,15 @@ struct Passage {
 
 // Cyclic reduction (Bini and Meini 1996) with the shift of He, Meini and Rhee (2001), which keeps convergence
 // quadratic and G accurate up to a load of 1. A step takes O(m³d + m²d log d) for d blocks of m×m.
+// A stiff chain goes to passageWithoutSubtraction.
 // Throws kNotConverged rather than return a residual above the tolerance.
 Passage passageByReduction(const Blocks& chain, const Drift& drift, double tolerance);
 
 // The blocks from `first` on with every excursion above folded in: coefficient k is Σ blocks[first + k + j]·Gʲ.
 Blocks foldExcursions(const Blocks& blocks, Index first, DenseView<double> g);
 
-// The expected times that the chain spends in the phases of a level before it first goes below, given its generator
-// there with the excursions folded in, and its rates down.
-Dense<double> sojournTimes(DenseView<double> folded, DenseView<double> down);
+// Beyond the first a chain takes methods that never subtract. Beyond the second it is refused where there is none.
+inline constexpr double kStiff = 1e4;
+inline constexpr double kTooStiff = 1e8;
 
 }  // namespace structsolve

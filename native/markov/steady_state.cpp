@@ -8,6 +8,7 @@
 #include "dense/product.h"
 #include "markov/passage.h"
 #include "markov/reduction.h"
+#include "markov/sojourn.h"
 #include "runtime/system.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
@@ -19,6 +20,8 @@ constexpr Index kMostProbabilities = Index{1} << 26;
 // Elimination stores m²d numbers a level. Past the first figure 'auto' prefers cyclic reduction.
 constexpr double kPreferredRates = 0x1p24;
 constexpr double kMostRates = 0x1p28;
+// A phase less likely than this would underflow as a weight.
+constexpr double kLeastWeight = 1e-200;
 
 struct BoundedChain {
   Blocks blocks;
@@ -73,22 +76,37 @@ Dense<double> derivativeAtOne(const Blocks& blocks, int order) {
   return sum;
 }
 
-// Above level 0 the generating function is π(z) = π₀·B(z) + π(z)·R(z), so its derivatives at 1 follow one by one.
-// Normalises π₀ and gives the moments.
-Distribution sumInClosedForm(Span<double> base, const Blocks& rates, const Blocks& fromBoundary) {
+// The inverse of minus the sum of the folded blocks. The phases' stationary vector times that sum is the drift times
+// the stationary vector of G, so where it has no zero, the chain run backwards gives the inverse without subtraction.
+Dense<double> timesAtAllLevels(const Blocks& chain, const Blocks& folded, DenseView<double> g, const Drift& drift) {
+  const Index m = chain.height();
+  Dense<double> sum = derivativeAtOne(folded, 0);
+  const std::vector<Buffer<double>> ofPhases = stationaryVectors(chain.tailSums()[0]);
+  const std::vector<Buffer<double>> ofG = stationaryVectors(g);
+  const View<double> weights = ofPhases[0];
+  if (ofPhases.size() > 1 || ofG.size() > 1 || *std::min_element(weights.re(), weights.re() + m) < kLeastWeight) {
+    scale(-1.0, sum.entries(), sum.entries());
+    return Lu<double>(std::move(sum)).inverse();
+  }
+  scale<double>(-drift.value(), ofG[0], ofG[0]);
+  const Dense<double> times =
+      sojournTimes(Dense<double>::tabulate(m, m, [&](Index i, Index j) { return weights[j] * sum(j, i); }), ofG[0]);
+  return Dense<double>::tabulate(m, m, [&](Index i, Index j) { return times(j, i) * weights[j]; });
+}
+
+// Above level 0 the generating function has π(z)·folded[0] + π₀·B(z) + π(z)·R(z) = 0, where B and R hold the moves up
+// from level 0 and from the others. So its derivatives at 1 follow one by one. Normalises π₀ and gives the moments.
+Distribution sumInClosedForm(Span<double> base, const Blocks& rates, const Blocks& fromBoundary,
+                             DenseView<double> times) {
   const Index m = base.size();
-  auto remainder = Dense<double>::identity(m);
-  addMultiple(-1.0, derivativeAtOne(rates, 0), remainder);
-  const Lu<double> lu(std::move(remainder));
   const Dense<double> derivatives(m, 3);
+  const Buffer<double> inflow(m);
   for (int order = 0; order < 3; ++order) {
-    const Span<double> derivative = derivatives.column(order);
-    multiply(derivativeAtOne(fromBoundary, order).transposed(), base, derivative);
+    multiply(derivativeAtOne(fromBoundary, order).transposed(), base, inflow);
     for (int lower = 0; lower < order; ++lower) {
-      addProduct(1.0 + lower, derivativeAtOne(rates, order - lower).transposed(), derivatives.column(lower),
-                 derivative);
+      addProduct(1.0 + lower, derivativeAtOne(rates, order - lower).transposed(), derivatives.column(lower), inflow);
     }
-    lu.solveAdjoint(derivative);
+    multiply(times.transposed(), inflow, derivatives.column(order));
   }
   const double mass = 1 + total(derivatives.column(0));
   if (!(mass >= 1 && mass < kInfinity))
@@ -109,11 +127,12 @@ Distribution infiniteDistribution(const BoundedChain& chain, const Drift& drift,
   const Dense<double> g = passageByReduction(chain.blocks, drift, tolerance).g;
   const Blocks folded = foldExcursions(chain.blocks, 1, g);
   const Blocks foldedBoundary = foldExcursions(chain.boundary, 0, g);
-  const Blocks times(sojournTimes(folded[0], chain.blocks[0]), m);
+  const Blocks times(sojournTimes(folded[0], rowSums(chain.blocks[0])), m);
   const Blocks rates = folded.select(1).times(times);
   const Blocks fromBoundary = foldedBoundary.select(1).times(times);
   Buffer<double> pi = uniqueStationaryVector(foldedBoundary[0]);
-  Distribution result = sumInClosedForm(pi, rates, fromBoundary);
+  Distribution result =
+      sumInClosedForm(pi, folded.select(1), foldedBoundary.select(1), timesAtAllLevels(chain.blocks, folded, g, drift));
 
   const Blocks lowestFirst = rates.reversed();
   const Index window = std::max(rates.length(), fromBoundary.length());
@@ -153,7 +172,7 @@ void eliminateLevels(const BoundedChain& chain, Span<double> pi) {
   const Progress progress(static_cast<double>(top));
   for (Index j = top; j > 0; --j) {
     progress.reach(static_cast<double>(top - j));
-    const Dense<double> times = sojournTimes(column[below / m], chain.blocks[0]);
+    const Dense<double> times = sojournTimes(column[below / m], rowSums(chain.blocks[0]));
     const Dense<double> g = product(times, chain.blocks[0]);
     multiply(column.stack().rowRange(0, below), times, ratesInto(j));
     if (j < boundary.length()) {
@@ -221,7 +240,14 @@ void steadyStateRoutine(Arguments& in, Results& out) {
   const std::string_view asked = in.text();
   const double tolerance = in.number();
   const double rates = static_cast<double>(count * m) * static_cast<double>(m * std::min(chain.reach(), count));
-  const bool eliminates = count > 0 && (asked == "auto" ? rates <= kPreferredRates : asked == "elimination");
+  const bool prefersElimination = asked == "auto" ? rates <= kPreferredRates : asked == "elimination";
+  const double stiffness = count > 0 && !prefersElimination ? stiffnessOf(chain.blocks) : 1;
+  const bool eliminates =
+      count > 0 && (prefersElimination || (asked == "auto" && stiffness > kStiff && rates <= kMostRates));
+  if (!eliminates && stiffness > kTooStiff) {
+    fail(Code::kNotConverged, "the phases take ", stiffness, " jumps to mix, too many for cyclic reduction; ",
+         rates <= kMostRates ? "use method 'elimination'" : "lower count");
+  }
   if (count * m > kMostProbabilities) fail(Code::kTooLarge, "a chain may have at most ", kMostProbabilities, " states");
   if (eliminates && rates > kMostRates) {
     fail(Code::kTooLarge, "elimination would store ", rates, " numbers; use method 'cyclic-reduction'");

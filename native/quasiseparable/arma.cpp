@@ -2,9 +2,13 @@
 // The state is that of the normalised lattice filter (Gray and Markel 1975). Its covariance is the identity, so there
 // is no Lyapunov equation to solve, and unlike a companion matrix the transition is a contraction.
 #include "dense/product.h"
+#include "quasiseparable/quasiseparable.h"
 #include "quasiseparable/realization.h"
 #include "runtime/routine.h"
+#include "runtime/system.h"
+#include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/determinant.h"
 
 namespace structsolve {
 namespace {
@@ -105,6 +109,77 @@ void armaRoutine(Arguments& in, Results& out) {
       {r, std::move(lattice.taps), Buffer<double>::copyOf(update.entries().first(r * r)), std::move(input)}, out);
 }
 
+// The product of the variances of the prediction errors, by the Kalman filter on a square root of the state's
+// covariance. Near a unit root the covariances have lost those variances to rounding, but the parameters have not
+// (Ansley 1979).
+LogDeterminant<double> determinantOfModel(View<double> ar, View<double> ma, Index size) {
+  const SubnormalMode flush(SubnormalMode::kFlush);
+  const Lattice lattice = latticeOf(ar, ma);
+  const Index r = lattice.taps.size();
+  const Dense<double> update = latticeUpdate(lattice.reflection);
+  Dense<double> root = Dense<double>::identity(r);
+  Dense<double> next(r, r);
+  const Buffer<double> seen(r);
+  const Buffer<double> gain(r);
+  LogDeterminant<double> result(Trust::kExact);
+  double before = 0;
+  Index unchanged = 0;
+  for (Index t = 0; t < size && r > 0; ++t) {
+    checkpoint();
+    // One reflection turns the row (1, taps·root) into (deviation, 0).
+    multiply(root.transposed(), lattice.taps, seen);
+    const double excess = sumOfSquares<double>(seen);
+    const double deviation = std::sqrt(1 + excess);
+    result.multiplyByLog(1, std::log1p(excess));
+    unchanged = std::fabs(excess - before) <= kEpsilon * (excess + 1 / static_cast<double>(size)) ? unchanged + 1 : 0;
+    before = excess;
+    if (unchanged > 2 * r) {
+      result.multiplyByLog(1, static_cast<double>(size - 1 - t) * std::log1p(excess));
+      break;
+    }
+    multiply(update.columnRange(0, r), root, next);
+    multiply(next, seen, gain);
+    addMultiple<double>(1 + deviation, update.column(r), gain);
+    for (Index j = 0; j < r; ++j) addMultiple<double>(-seen[j] / (deviation * (1 + deviation)), gain, next.column(j));
+    std::swap(root, next);
+  }
+  return result;
+}
+
+// A covariance that remembers its model.
+template <Scalar S>
+class Arma final : public Quasiseparable<S> {
+ public:
+  // The description is that of the quasiseparable matrix, then ar, ma and the variance.
+  explicit Arma(Arguments& in)
+      : Quasiseparable<S>(in),
+        ar_(Buffer<double>::copyOf(in.vector<double>())),
+        ma_(Buffer<double>::copyOf(in.vector<double>())),
+        variance_(in.number()) {
+    if (std::max(ar_.size(), ma_.size()) != this->lower().order) fail(Code::kShape, "the model has another order");
+  }
+
+  LogDeterminant<S> determinant() const {
+    const auto n = static_cast<double>(this->rows());
+    LogDeterminant<S> result(Trust::kExact);
+    const double logVariance = std::log(timesPowerOfTwo(variance_, -this->exponent()));
+    result.multiplyByLog(1, determinantOfModel(ar_, ma_, this->rows()).logAbs() + n * logVariance);
+    return result;
+  }
+
+ private:
+  Buffer<double> ar_;
+  Buffer<double> ma_;
+  double variance_;
+};
+
+template <Scalar S>
+Method<S> modelDeterminantMethod(const Arma<S>& a, const Rung& /*rung*/) {
+  return determinantOnly<S>([&a] { return a.determinant(); });
+}
+
+const StructureEntry<Arma> armaStructureEntry{"arma"};
+const MethodEntry<Arma, modelDeterminantMethod<double>, modelDeterminantMethod<Complex>> modelEntry{"determinant"};
 const RoutineEntry armaEntry{"realizeArma", armaRoutine};
 
 }  // namespace

@@ -39,7 +39,7 @@ bool hasLongMemory(const RealizationView<S>& l, Index size) {
 }
 
 template <Scalar S>
-void addCompensated(bool adjoint, const RealizationView<S>& l, View<S> x, Span<S> y) {
+void addCompensated(bool adjoint, const RealizationView<S>& l, View<S> x, ExtendedSpan<S> y) {
   if (l.order() == 0) return;
   const SubnormalMode flush(SubnormalMode::kFlush);
   const auto state = Buffer<S>::zeros(4 * l.order());
@@ -54,7 +54,7 @@ void addCompensated(bool adjoint, const RealizationView<S>& l, View<S> x, Span<S
 
 template bool hasLongMemory(const RealizationView<double>&, Index);
 template bool hasLongMemory(const RealizationView<Complex>&, Index);
-template void addCompensated(bool, const RealizationView<double>&, View<double>, Span<double>);
-template void addCompensated(bool, const RealizationView<Complex>&, View<Complex>, Span<Complex>);
+template void addCompensated(bool, const RealizationView<double>&, View<double>, ExtendedSpan<double>);
+template void addCompensated(bool, const RealizationView<Complex>&, View<Complex>, ExtendedSpan<Complex>);
 
 }  // namespace structsolve

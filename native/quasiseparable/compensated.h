@@ -4,6 +4,7 @@
 #pragma once
 
 #include "quasiseparable/realization.h"
+#include "runtime/extended_vector.h"
 
 namespace structsolve {
 
@@ -11,16 +12,16 @@ namespace structsolve {
 template <Scalar S>
 bool hasLongMemory(const RealizationView<S>& l, Index size);
 
-// y += L·x, or L*·x.
+// y += L·x, or L*·x. Without a low part, y takes the rounded product.
 template <Scalar S>
-void addCompensated(bool adjoint, const RealizationView<S>& l, View<S> x, Span<S> y);
+void addCompensated(bool adjoint, const RealizationView<S>& l, View<S> x, ExtendedSpan<S> y);
 
 template <Level L, Scalar S>
 struct CompensatedKernels {
   // Takes `count` steps from step `first`, downwards for the adjoint. `state` holds the high parts, the low parts and
   // as much scratch.
   static void run(bool adjoint, const RealizationView<S>& l, Index first, Index count, Span<S> state, View<S> x,
-                  Span<S> y);
+                  ExtendedSpan<S> y);
 };
 
 }  // namespace structsolve

@@ -1,61 +1,25 @@
-// Compiled for each level so that the fused product, which gives a product's rounding error, is one instruction.
 #include "quasiseparable/compensated.h"
-#include "runtime/simd.h"
+#include "runtime/exact_sum.h"
 
 namespace structsolve {
 namespace {
 
-struct RealSum {
-  double high = 0;
-  double low = 0;
-
-  [[gnu::always_inline]] void add(double a, double b) {
-    const double product = a * b;
-    const double sum = high + product;
-    const double share = sum - high;
-    low += __builtin_fma(a, b, -product) + ((high - (sum - share)) + (product - share));
-    high = sum;
-  }
-};
-
-// high + low = Σ a·b
-template <Scalar S>
-struct ProductSum {
-  [[gnu::always_inline]] void add(S a, S b) {
-    re.add(real(a), real(b));
-    if constexpr (kIsComplex<S>) {
-      re.add(-a.im, b.im);
-      im.add(a.re, b.im);
-      im.add(a.im, b.re);
-    }
-  }
-
-  [[gnu::always_inline]] S part(double RealSum::* which) const {
-    if constexpr (kIsComplex<S>) {
-      return {re.*which, im.*which};
-    } else {
-      return re.*which;
-    }
-  }
-
-  RealSum re;
-  RealSum im;
-};
-
 // An order of 0 stands for any.
 template <int kOrder, bool kAdjoint, Scalar S, class State>
 [[gnu::always_inline]] inline void compensatedSteps(const RealizationView<S> l, Index first, Index count, State& state,
-                                                    View<S> x, Span<S> y) {
+                                                    View<S> x, ExtendedSpan<S> y) {
   const Index order = kOrder > 0 ? kOrder : l.order();
   const auto read = [](View<S> entries, Index i) { return kAdjoint ? conj(entries[i]) : entries[i]; };
   for (Index k = first; count > 0; --count, k += kAdjoint ? -1 : 1) {
     const View<S> output = kAdjoint ? l.input[k] : l.output[k];
     const View<S> input = kAdjoint ? l.output[k] : l.input[k];
     const View<S> transition = l.transition[k];
-    S response{};
+    const bool precise = !y.low.empty();
+    ProductSum<S> response(y.high[k], precise ? S(y.low[k]) : S{});
 #pragma GCC unroll 4
     for (Index i = 0; i < order; ++i) {
-      response += read(output, i) * (S(state[i]) + S(state[order + i]));
+      if (precise) response.add(read(output, i), state[i]);
+      response.addSmall(read(output, i) * (precise ? S(state[order + i]) : S(state[i]) + S(state[order + i])));
       ProductSum<S> sum;
       S carried{};
       sum.add(read(input, i), x[k]);
@@ -65,17 +29,20 @@ template <int kOrder, bool kAdjoint, Scalar S, class State>
         sum.add(entry, state[j]);
         carried += entry * S(state[order + j]);
       }
-      state[2 * order + i] = sum.part(&RealSum::high);
-      state[3 * order + i] = sum.part(&RealSum::low) + carried;
+      state[2 * order + i] = sum.high();
+      state[3 * order + i] = sum.low() + carried;
     }
-    y[k] += response;
+    if (precise) response.normalize();
+    y.high[k] = precise ? response.high() : response.high() + response.low();
+    if (precise) y.low[k] = response.low();
 #pragma GCC unroll 8
     for (Index i = 0; i < 2 * order; ++i) state[i] = S(state[2 * order + i]);
   }
 }
 
 template <int kOrder, bool kAdjoint, Scalar S>
-void compensatedUpToOrder(const RealizationView<S>& l, Index first, Index count, Span<S> saved, View<S> x, Span<S> y) {
+void compensatedUpToOrder(const RealizationView<S>& l, Index first, Index count, Span<S> saved, View<S> x,
+                          ExtendedSpan<S> y) {
   if constexpr (kOrder == 0) {
     compensatedSteps<0, kAdjoint>(l, first, count, saved, x, y);
   } else if (l.order() != kOrder) {
@@ -92,7 +59,7 @@ void compensatedUpToOrder(const RealizationView<S>& l, Index first, Index count,
 
 template <Level L, Scalar S>
 void CompensatedKernels<L, S>::run(bool adjoint, const RealizationView<S>& l, Index first, Index count, Span<S> state,
-                                   View<S> x, Span<S> y) {
+                                   View<S> x, ExtendedSpan<S> y) {
   constexpr int kMostUnrolledOrder = 2;
   if (adjoint) {
     compensatedUpToOrder<kMostUnrolledOrder, true>(l, first, count, state, x, y);

@@ -4,6 +4,7 @@
 
 #include "quasiseparable/compensated.h"
 #include "quasiseparable/lifted.h"
+#include "quasiseparable/sizes.h"
 #include "runtime/vector_ops.h"
 #include "solve/determinant.h"
 
@@ -18,7 +19,8 @@ Quasiseparable<S>::Quasiseparable(Index size, Arguments& in)
   lower_ = readRealization<S>(in, size);
   mirrored_ = in.flag();
   if (!mirrored_) upper_ = readRealization<S>(in, size);
-  hermitian_ = mirrored_ && (!kIsComplex<S> || largestPart(diagonal_.imagPart()) == 0);
+  hermitian_ =
+      mirrored_ && (!kIsComplex<S> || largestPart(diagonal_.imagPart()) <= kRoundingMismatch * largestPart(diagonal_));
   scaleEntries();
 }
 
@@ -100,8 +102,8 @@ void Quasiseparable<S>::addTriangles(const Realization<S>& below, const Realizat
   const bool compensates = longMemory_.get(
       [this] { return hasLongMemory(lower_.view(), this->rows()) || hasLongMemory(upper_.view(), this->rows()); });
   if (compensates) {
-    addCompensated(false, below.view(), x, y);
-    addCompensated(true, above.view(), x, y);
+    addCompensated(false, below.view(), x, {y, {}});
+    addCompensated(true, above.view(), x, {y, {}});
   } else {
     runPass(PassKind::kAdd, below.view(), x, y);
     runPass(PassKind::kAddAdjoint, above.view(), x, y);
@@ -123,6 +125,24 @@ void Quasiseparable<S>::applyAdjoint(View<S> x, Span<S> y) const {
   conjugate(y);
   addTriangles(upper(), lower(), x, y);
   requireBounded(x, y);
+}
+
+template <Scalar S>
+PreciseProduct<S> Quasiseparable<S>::preciseProduct(int /*bits*/) const {
+  return [this](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+    if (diagonal_.size() == 1) {
+      extended::addMultiple<S>({adjoint ? conj(S(diagonal_[0])) : S(diagonal_[0])}, {x}, sum);
+    } else {
+      extended::addProducts<S>({diagonal_}, {x}, sum, adjoint);
+    }
+    addCompensated(false, (adjoint ? upper() : lower()).view(), x, sum);
+    addCompensated(true, (adjoint ? lower() : upper()).view(), x, sum);
+  };
+}
+
+template <Scalar S>
+std::optional<Scaling> Quasiseparable<S>::findScaling(Aim aim) const {
+  return looksEven(*this) ? std::nullopt : equilibrate(sizesOf(*this), aim);
 }
 
 template class Quasiseparable<double>;

@@ -7,7 +7,7 @@
 namespace structsolve {
 
 template <Scalar S>
-class Quasiseparable final : public Matrix<S> {
+class Quasiseparable : public Matrix<S> {
  public:
   // The description is: size, a diagonal of 1 or `size` entries, L, whether U is L, and U unless it is.
   explicit Quasiseparable(Arguments& in) : Quasiseparable(in.integer(), in) {}
@@ -21,6 +21,8 @@ class Quasiseparable final : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override;
   double norm() const override;
   double bytes() const override { return diagonal_.bytes() + lower_.bytes() + upper_.bytes(); }
+  PreciseProduct<S> preciseProduct(int bits) const override;
+  std::optional<Scaling> findScaling(Aim aim) const override;
 
  private:
   Quasiseparable(Index size, Arguments& in);

@@ -25,6 +25,8 @@ const char* nameOf(Code code);
 struct Error {
   Code code;
   std::string message;
+  // It lies in the problem, so that no other method would do better.
+  bool final = false;
 };
 
 // Text or a number inside a message. Whole numbers print in full, others to two digits.

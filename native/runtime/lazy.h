@@ -24,6 +24,9 @@ class Lazy {
     return *value;
   }
 
+  // Null until it has been computed.
+  const T* peek() const { return value_.load(std::memory_order_acquire); }
+
  private:
   mutable std::atomic<const T*> value_{nullptr};
 };

@@ -151,6 +151,8 @@ class Pool {
   bool jobReady() const { return !stopped_ && !queue_.empty() && static_cast<int>(running_.size()) < limit(); }
 
   void serve() {
+    // A thread starts in the mode of the one that made it, which may have been inside a solve.
+    const SubnormalMode mode(SubnormalMode::kKeep);
     std::unique_lock lock(mutex_);
     while (true) {
       wake_.wait(lock, [&] { return jobReady() || loop_.hasSeat(); });

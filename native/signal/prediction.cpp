@@ -1,6 +1,7 @@
 // Linear prediction: sample autocovariances, and the autoregression that they determine (Yule 1927; Walker 1931).
 // Levinson's recursion takes O(p²) for order p, and doubling takes over at long orders. Both are weakly stable: the
 // coefficients are as accurate as the condition number of the autocovariances allows (Cybenko 1980).
+#include "solve/matrix.h"
 #include "toeplitz/batch.h"
 #include "toeplitz/levinson.h"
 #include "toeplitz/mirror.h"
@@ -59,10 +60,12 @@ template <Scalar S>
 double predict(View<S> lags, int exponent, Span<S> coefficients, Span<S> reflection) {
   const Index order = lags.size() - 1;
   if (!isFinite(largestPart(lags))) fail(Code::kNotFinite, "an autocovariance is not finite");
-  if (imag(lags[0]) != 0) fail(Code::kInvalidArgument, "autocovariance[0] is a variance and must be real");
+  if (abs(imag(lags[0])) > kRoundingMismatch * abs(real(lags[0])))
+    fail(Code::kInvalidArgument, "autocovariance[0] is a variance and must be real");
   const Buffer<S> diagonals(2 * order + 1);
   conjugateReverse(lags, diagonals.first(order + 1));
   copy(lags, diagonals.from(order));
+  diagonals[order] = real(lags[0]);
   exponent += normalizeExponent(diagonals);
   Predictors<S> predictors;
   try {

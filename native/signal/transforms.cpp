@@ -53,14 +53,15 @@ void transform(Arguments& in, Results& /*out*/) {
   });
 }
 
-// Arguments: complex, a, b, the index of the first coefficient, result.
+// Arguments: complex, a, b, the index of the first coefficient, whether to sum directly, result.
 void convolveWindow(Arguments& in, Results& /*out*/) {
   in.withScalar([&]<Scalar S>() {
     const Moderated<S> a(in.vector<S>(), "a");
     const Moderated<S> b(in.vector<S>(), "b");
     const Index first = in.integer();
+    const Summation summation = in.flag() ? Summation::kDirect : Summation::kTransforms;
     const Span<S> result = in.output<S>();
-    convolve(a.values, b.values, result, first);
+    convolve(a.values, b.values, result, first, summation);
     restoreExponent(a.exponent + b.exponent, result);
   });
 }

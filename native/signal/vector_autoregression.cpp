@@ -82,6 +82,10 @@ void solveColumns(const BlockToeplitz<S>& matrix, const Ladder& ladder, DenseVie
   std::vector<Side<S>> sides;
   for (Index j = 0; j < right.columns(); ++j) sides.push_back({right.column(j), result.column(j)});
   solveCertified<S>(matrix, ladder, sides);
+  for (const Side<S>& side : sides) {
+    if (side.certificate.singular)
+      fail(Code::kSingular, "the series is predicted exactly by a lower order; lower order");
+  }
 }
 
 // Reads the series, with a row for each time, the order and a ladder. Lists the means, the noise covariance and the

@@ -1,5 +1,6 @@
 // The structure "adjoint": the conjugate transpose of any matrix, on that matrix's own methods.
 #include "runtime/vector_ops.h"
+#include "solve/forwarding.h"
 #include "solve/least_squares/factors.h"
 #include "solve/matrix.h"
 
@@ -7,24 +8,19 @@ namespace structsolve {
 namespace {
 
 template <Scalar S>
-class AdjointFactors final : public Factorization<S> {
+class AdjointFactors final : public ForwardingFactors<S> {
  public:
-  explicit AdjointFactors(FactorizationPtr<S> factors) : factors_(std::move(factors)) {}
+  using ForwardingFactors<S>::ForwardingFactors;
 
-  void solve(View<S> b, Span<S> x) const override { factors_->solveAdjoint(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solve(b, x); }
-  double bytes() const override { return factors_->bytes(); }
-  void polish() override { factors_->polish(); }
-  void store(Results& out) const override { factors_->store(out); }
+  void solve(View<S> b, Span<S> x) const override { this->factors_->solveAdjoint(b, x); }
+  void solveAdjoint(View<S> b, Span<S> x) const override { this->factors_->solve(b, x); }
+  void solveMany(std::span<System<S>> systems) const override { Factorization<S>::solveMany(systems); }
 
   std::optional<LogDeterminant<S>> logDeterminant() const override {
-    auto determinant = factors_->logDeterminant();
+    auto determinant = this->factors_->logDeterminant();
     if (determinant && !determinant->isZero()) determinant->multiply(conj(determinant->sign() * determinant->sign()));
     return determinant;
   }
-
- private:
-  FactorizationPtr<S> factors_;
 };
 
 template <Scalar S>
@@ -32,6 +28,9 @@ class Adjoint final : public Matrix<S> {
  public:
   // The description is that of the other matrix.
   explicit Adjoint(Arguments& in) : Adjoint(readMatrix<S>(in)) {}
+  explicit Adjoint(MatrixPtr<S> inner) : Matrix<S>(inner->columns(), inner->rows()), inner_(std::move(inner)) {
+    this->exponent_ = inner_->exponent();
+  }
 
   void apply(View<S> x, Span<S> y) const override { inner_->applyAdjoint(x, y); }
   void applyAdjoint(View<S> x, Span<S> y) const override { inner_->apply(x, y); }
@@ -53,40 +52,25 @@ class Adjoint final : public Matrix<S> {
     return std::make_unique<AdjointFactors<S>>(inner_->restore(state));
   }
 
- private:
-  explicit Adjoint(MatrixPtr<S> inner) : Matrix<S>(inner->columns(), inner->rows()), inner_(std::move(inner)) {
-    this->exponent_ = inner_->exponent();
+  InverseNorm knownInverseNorm() const override { return inner_->knownInverseNorm(); }
+
+  PreciseProduct<S> preciseProduct(int bits) const override {
+    return [product = inner_->preciseProduct(bits)](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+      product(!adjoint, x, sum);
+    };
   }
 
+  std::optional<Scaling> findScaling(Aim aim) const override {
+    const auto scaling = inner_->findScaling(transposed(aim));
+    return scaling ? std::optional(scaling->transposed()) : std::nullopt;
+  }
+
+  MatrixPtr<S> scaled(const Scaling& scaling) const override {
+    return std::make_shared<const Adjoint>(inner_->scaled(scaling.transposed()));
+  }
+
+ private:
   MatrixPtr<S> inner_;
-};
-
-// The augmented system of B* is that of B with its halves exchanged: (−λ·q, p/λ) solves it for (g/λ, −λ·f).
-template <Scalar S>
-class Exchanged final : public LeastSquaresFactors<S> {
- public:
-  Exchanged(FactorizationPtr<S> factors, double damping)
-      : owner_(std::move(factors)), factors_(static_cast<const LeastSquaresFactors<S>&>(*owner_)), damping_(damping) {}
-
-  Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
-                       const Approach<S>& approach) const override {
-    const Augmented<S> turned{Buffer<S>(side.lower.size()), Buffer<S>(side.upper.size())};
-    const Augmented<S> found{Buffer<S>(side.lower.size()), Buffer<S>(side.upper.size())};
-    scale(1 / damping_, side.lower, turned.upper);
-    scale(-damping_, side.upper, turned.lower);
-    const Index steps = factors_.solveAugmented(turned, found, approach);
-    scale(damping_, found.lower, solution.upper);
-    scale(-1 / damping_, found.upper, solution.lower);
-    return steps;
-  }
-
-  double resolution() const override { return factors_.resolution(); }
-  double bytes() const override { return factors_.bytes(); }
-
- private:
-  FactorizationPtr<S> owner_;
-  const LeastSquaresFactors<S>& factors_;
-  double damping_;
 };
 
 // The rung "ls/adjoint/name" is the other matrix's "ls/name".
@@ -99,7 +83,7 @@ Method<S> leastSquaresMethod(const Adjoint<S>& a, const Rung& rung) {
   own->name = "ls" + rung.name.substr(rung.name.rfind('/'));
   Method<S> method = a.inner().Matrix<S>::method(*own);
   method.factor = [own, factor = std::move(method.factor)] {
-    return std::make_unique<Exchanged<S>>(factor(), own->settings.damping);
+    return exchangedFactors<S>(factor(), own->settings.damping);
   };
   return method;
 }

@@ -1,8 +1,11 @@
 #include "solve/certified.h"
 
+#include <algorithm>
 #include "runtime/pool.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/small_residual.h"
+#include "solve/verdict.h"
 
 namespace structsolve {
 namespace {
@@ -12,7 +15,8 @@ constexpr int kHarmlessExponent = 100;
 // Polishing costs about as much as refining this many sides.
 constexpr std::size_t kSidesWorthPolishing = 6;
 constexpr double kRefinementFlopsPerEntry = 100;
-constexpr const char* kWayOut = "Use leastSquares with damping, or pass onSingular: 'return'";
+constexpr double kNearlySolved = 1e-12;
+constexpr const char* kWayOut = "Use leastSquares with damping, or with onSingular: 'return' for the x of least norm";
 
 std::string asSentence(const std::string& hint) {
   return hint.empty() ? "" : hint + (hint.ends_with('.') ? " " : ". ");
@@ -26,32 +30,57 @@ struct Pending {
   bool inspected = false;
   bool zero = false;
   Refined refined{};
+  // The x of least backward error among those that were turned down.
+  Buffer<S> best{};
 
   View<S> b() const { return scaled.empty() ? side->b : View<S>(scaled); }
 
-  void inspect() {
+  void inspect(const Weights& rows) {
     if (std::exchange(inspected, true)) return;
     const SubnormalMode mode(SubnormalMode::kKeep);
     const double largest = largestPart(side->b);
     if (!isFinite(largest)) fail(Code::kNotFinite, "the right side has an entry that is not finite");
     zero = largest == 0;
-    if (std::abs(exponentOf(largest)) <= kHarmlessExponent) return;
+    const bool harmless = std::abs(exponentOf(largest)) <= kHarmlessExponent;
+    if (harmless && rows.empty()) return;
     scaled = Buffer<S>::copyOf(side->b);
-    side->certificate.exponent = normalizeExponent(scaled);
+    if (!harmless) side->certificate.exponent = normalizeExponent(scaled);
+    if (rows.empty()) return;
+    rows.apply<S>(scaled, scaled);
+    side->certificate.exponent += normalizeExponent(scaled);
   }
 };
 
 template <Scalar S>
 class Solver {
  public:
-  Solver(const Matrix<S>& a, const Ladder& ladder, Criterion<S>& criterion, std::span<Side<S>> sides)
-      : a_(a), ladder_(ladder), criterion_(criterion) {
+  Solver(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S>& criterion,
+         std::span<Side<S>> sides)
+      : a_(balanced != nullptr ? *balanced->matrix : a),
+        scaling_(balanced != nullptr ? balanced->scaling : Scaling{}),
+        exponent_(a.exponent() + (balanced != nullptr ? a_.exponent() : 0)),
+        ladder_(ladder),
+        criterion_(criterion) {
     pending_.reserve(sides.size());
-    for (Side<S>& side : sides) pending_.push_back({&side});
+    for (Side<S>& side : sides) {
+      side.certificate = {};
+      pending_.push_back({&side});
+    }
   }
 
   void run(const Foothold<S>* start) {
     if (pending_.empty()) return;
+    try {
+      climbFrom(start);
+    } catch (const Error& error) {
+      if (hugeSolution_ && (allowsNextRung(error) || error.code == Code::kTooLarge)) failAsSingular(*hugeSolution_);
+      if (error.code == Code::kNotConverged) deliverBest();
+      throw;
+    }
+  }
+
+ private:
+  void climbFrom(const Foothold<S>* start) {
     std::optional<Error> failure;
     try {
       if (start != nullptr) return attempt(*start);
@@ -63,43 +92,54 @@ class Solver {
       if (pending_.size() >= kSidesWorthPolishing) foothold.factors->polish();
       attempt(foothold);
     };
-    try {
-      climb<S>(a_, ladder_, polishAndAttempt, start != nullptr ? start->rung + 1 : 0, std::move(failure));
-    } catch (const Error& error) {
-      if (hugeSolution_ && (allowsNextRung(error) || error.code == Code::kTooLarge)) failAsSingular(*hugeSolution_);
-      throw;
-    }
+    climb<S>(a_, ladder_, polishAndAttempt, start != nullptr ? start->rung + 1 : 0, std::move(failure));
   }
 
- private:
   void attempt(const Foothold<S>& foothold) {
-    const Rung& rung = ladder_.rungs[foothold.rung];
-    if (!foothold.method.streams) {
-      for (Pending<S>& pending : pending_) pending.inspect();
+    if (!foothold.method.streams || !scaling_.rows.empty()) {
+      for (Pending<S>& pending : pending_) pending.inspect(scaling_.rows);
     }
     criterion_.prepare(foothold);
     std::vector<System<S>> systems;
     systems.reserve(pending_.size());
     for (const Pending<S>& pending : pending_) systems.push_back({pending.b(), pending.side->x});
-    foothold.factors->solveMany(systems);
+    try {
+      solveAndJudge(foothold, systems);
+    } catch (const Error& error) {
+      if (error.code == Code::kNotConverged) keepBest(foothold);
+      throw;
+    }
+  }
 
+  void solveAndJudge(const Foothold<S>& foothold, std::span<System<S>> systems) {
+    foothold.factors->solveMany(systems);
     // The first side speaks for the rest, so that a failing rung is not refined for each.
     refineSide(foothold, pending_[0], systems[0]);
-    if (!rung.last && !meetsTolerance(pending_[0].refined)) giveUp(foothold, pending_[0].refined);
-    const auto others = static_cast<Index>(pending_.size()) - 1;
-    parallelFor(others, kRefinementFlopsPerEntry * static_cast<double>(others * a_.rows()), [&](Index k) {
-      checkpoint();
-      refineSide(foothold, pending_[k + 1], systems[k + 1]);
-    });
+    const bool last = ladder_.rungs[foothold.rung].last;
+    if (!last && !meetsTolerance(pending_[0].refined)) giveUp(foothold, pending_[0].refined);
+    forSides(1, [&](Index k) { refineSide(foothold, pending_[k], systems[k]); });
 
-    const Conditioning conditioning = rung.settings.condition ? criterion_.conditioning(foothold) : Conditioning{};
-    if (!conditioning.sure && !hasLastWord(foothold)) {
-      fail(Code::kNotConverged, "method '", publicName(rung), "' is too inaccurate to estimate the condition number");
+    const auto isAccepted = [&](const Pending<S>& pending) {
+      return verdictOn(foothold, pending.refined) == Verdict::kAccept;
+    };
+    const auto needsWord = [&](const Pending<S>& pending) { return !pending.zero && isAccepted(pending); };
+    const auto first = std::find_if(pending_.begin(), pending_.end(), needsWord);
+    if (first != pending_.end() || ladder_.settings.condition) {
+      criterion_.assess(foothold, (first != pending_.end() ? first : pending_.begin())->refined);
     }
+    const auto conclude = [&](Index k) {
+      if (needsWord(pending_[k])) criterion_.conclude(foothold, systems[k], pending_[k].refined);
+    };
+    if (ladder_.settings.full) {
+      forSides(0, conclude);
+    } else {
+      for (Index k = 0; k < std::ssize(pending_); ++k) conclude(k);
+    }
+
     std::vector<Pending<S>> failed;
     for (std::size_t k = 0; k < pending_.size(); ++k) {
-      if (accepts(foothold, pending_[k].refined)) {
-        deliver(foothold, pending_[k], systems[k].iterations, conditioning);
+      if (isAccepted(pending_[k])) {
+        deliver(foothold, pending_[k], systems[k].iterations);
       } else {
         failed.push_back(std::move(pending_[k]));
       }
@@ -108,9 +148,18 @@ class Solver {
     if (!pending_.empty()) giveUp(foothold, pending_[0].refined);
   }
 
+  template <class Body>
+  void forSides(Index first, const Body& body) const {
+    const Index count = std::ssize(pending_) - first;
+    parallelFor(count, kRefinementFlopsPerEntry * static_cast<double>(count * a_.rows()), [&](Index k) {
+      checkpoint();
+      body(first + k);
+    });
+  }
+
   void refineSide(const Foothold<S>& foothold, Pending<S>& pending, System<S>& system) const {
     if (!pending.inspected && !(system.norms && system.norms->b > 1e-30 && system.norms->b < 1e30)) {
-      pending.inspect();
+      pending.inspect(scaling_.rows);
       if (!pending.scaled.empty()) {
         system = {pending.b(), system.x};
         foothold.factors->solveMany({&system, 1});
@@ -122,14 +171,18 @@ class Solver {
 
   bool meetsTolerance(const Refined& refined) const { return refined.backwardError <= ladder_.settings.tolerance; }
 
-  // An unstable method may find a huge x where a stable one finds a modest one.
-  bool hasLastWord(const Foothold<S>& foothold) const {
-    return foothold.method.stable || ladder_.rungs[foothold.rung].last;
-  }
-
-  bool accepts(const Foothold<S>& foothold, const Refined& refined) const {
-    if (!meetsTolerance(refined)) return false;
-    return !refined.singular || (ladder_.settings.returnSingular && hasLastWord(foothold));
+  Verdict verdictOn(const Foothold<S>& foothold, const Refined& refined) const {
+    const double error = refined.backwardError;
+    const Reach reach = meetsTolerance(refined) ? Reach::kTolerance
+                        : !isFinite(error)      ? Reach::kNotFinite
+                        : error < kNearlySolved ? Reach::kNearly
+                                                : Reach::kFarOff;
+    return judge({.reach = reach,
+                  .huge = refined.huge,
+                  .stable = foothold.method.stable,
+                  .last = ladder_.rungs[foothold.rung].last,
+                  .returnSingular = ladder_.settings.returnSingular,
+                  .regular = reach == Reach::kNotFinite && a_.decidesSingularity()});
   }
 
   [[noreturn]] void failAsSingular(const Refined& refined) const {
@@ -139,40 +192,67 @@ class Solver {
   }
 
   [[noreturn]] void giveUp(const Foothold<S>& foothold, const Refined& refined) {
-    const Rung& rung = ladder_.rungs[foothold.rung];
-    const bool finite = isFinite(refined.backwardError);
-    const bool stableToTheEnd = foothold.method.stable && rung.last;
-    if (!finite && stableToTheEnd && (a_.decidesSingularity() || ladder_.settings.returnSingular)) {
-      fail(Code::kOverflow, "x does not fit in a double");
-    }
-    // With a backward error near the tolerance, a huge x proves that a singular matrix lies as near.
-    const bool nearlySolved = refined.backwardError < 1e-12 || !finite;
-    const bool proven = meetsTolerance(refined) ? hasLastWord(foothold) : stableToTheEnd && nearlySolved;
-    if (refined.singular && !ladder_.settings.returnSingular) {
-      if (proven) failAsSingular(refined);
-      if (nearlySolved && meetsTolerance(refined)) hugeSolution_ = refined;
-    }
-    fail(Code::kNotConverged, "method '", publicName(rung), "' reached a backward error of ", refined.backwardError,
-         ", above the tolerance of ", ladder_.settings.tolerance,
-         ladder_.rungs.size() == 1 ? "; try method 'auto' or a larger tolerance" : "; try a larger tolerance");
+    const Verdict verdict = verdictOn(foothold, refined);
+    if (verdict == Verdict::kOverflow) fail(Code::kOverflow, "x does not fit in a double");
+    if (verdict == Verdict::kSingular) failAsSingular(refined);
+    if (verdict == Verdict::kSuspect) hugeSolution_ = refined;
+    fail(Code::kNotConverged, "method '", publicName(ladder_.rungs[foothold.rung]), "' reached a backward error of ",
+         refined.backwardError, ", above the tolerance of ", ladder_.settings.tolerance,
+         ladder_.settings.named ? "; try method 'auto' or a larger tolerance" : "; try a larger tolerance");
   }
 
-  void deliver(const Foothold<S>& foothold, const Pending<S>& pending, Index iterations,
-               const Conditioning& conditioning) const {
+  // Only the first side that fails is reported, and a complex one may be two.
+  void keepBest(const Foothold<S>& foothold) {
+    for (std::size_t k = 0; k < std::min<std::size_t>(2, pending_.size()); ++k) {
+      Pending<S>& pending = pending_[k];
+      pending.inspect(scaling_.rows);
+      Certificate& certificate = pending.side->certificate;
+      const double error = criterion_.refine(foothold, {pending.b(), pending.side->x}, 0).backwardError;
+      if (!(error < (pending.best.empty() ? 1 : certificate.backwardError))) continue;
+      pending.best = Buffer<S>::copyOf(pending.side->x);
+      certificate.backwardError = error;
+      certificate.rung = foothold.rung;
+    }
+  }
+
+  void deliverBest() const {
+    for (const Pending<S>& pending : pending_) {
+      Certificate& certificate = pending.side->certificate;
+      const Span<S> x = pending.side->x;
+      certificate.failed = true;
+      if (!pending.best.empty()) {
+        scaling_.columns.apply<S>(pending.best, x);
+        scaleByPowerOfTwo(certificate.exponent - exponent_, x, x);
+      }
+      if (pending.best.empty() || !isFinite(largestPart(x))) {
+        setZero(x);
+        certificate.backwardError = pending.zero ? 0 : 1;
+      }
+    }
+  }
+
+  void deliver(const Foothold<S>& foothold, const Pending<S>& pending, Index iterations) const {
     Certificate& certificate = pending.side->certificate;
     const Span<S> x = pending.side->x;
-    const int shift = certificate.exponent - a_.exponent();
+    const int shift = certificate.exponent - exponent_;
     Refined refined = pending.refined;
-    const int magnitude = exponentOf(refined.norms.x) + shift;
-    if (!pending.zero && std::abs(magnitude) > 900) {
+    const SubnormalMode mode(SubnormalMode::kKeep);
+    scaling_.columns.apply<S>(x, x);
+    const double length = scaling_.columns.empty() ? refined.norms.x : norm2<S>(x);
+    const int magnitude = exponentOf(length) + shift;
+    if (!pending.zero && (std::abs(magnitude) > 900 || !isFinite(length))) {
       // Entries may overflow or lose bits, so measure the x that the user gets.
       const Buffer<S> returned(x.size());
       scaleByPowerOfTwo(shift, x, returned);
       scaleByPowerOfTwo(-shift, returned, returned);
       const auto change = Buffer<S>::copyOf(x);
       addMultiple(-1.0, returned, change);
-      const bool changed = !(norm2(change) <= 0.01 * kEpsilon * refined.norms.x);
-      if (changed) refined = criterion_.refine(foothold, {pending.b(), returned}, 0);
+      const double lost = norm2(change) / length;
+      if (!(lost <= 0.01 * kEpsilon)) {
+        scaling_.columns.inverse().apply<S>(returned, returned);
+        refined.backwardError = criterion_.refine(foothold, {pending.b(), returned}, 0).backwardError;
+        refined.forwardErrorBound += lost;
+      }
       if (!meetsTolerance(refined)) {
         fail(Code::kOverflow, "x does not fit in a double: its norm is about 2^", magnitude, "; scale b");
       }
@@ -184,15 +264,16 @@ class Solver {
                    .norms = refined.norms,
                    .exponent = certificate.exponent,
                    .rung = foothold.rung,
-                   .refinements = corrections + pending.refined.steps,
-                   .iterations = iterations - corrections + pending.refined.iterations,
-                   .singular = refined.singular};
-    if (!ladder_.settings.condition) return;
-    certificate.rcond = conditioning.rcond();
-    certificate.forwardErrorBound = criterion_.forwardErrorBound(conditioning, refined);
+                   .refinements = corrections + refined.steps,
+                   .iterations = iterations - corrections + refined.iterations,
+                   .singular = refined.singular,
+                   .rcond = criterion_.rcond(),
+                   .forwardErrorBound = refined.forwardErrorBound};
   }
 
   const Matrix<S>& a_;
+  Scaling scaling_;
+  int exponent_;
   const Ladder& ladder_;
   Criterion<S>& criterion_;
   std::vector<Pending<S>> pending_;
@@ -200,38 +281,13 @@ class Solver {
   std::optional<Refined> hugeSolution_;
 };
 
-template <Scalar S>
-class SmallResidual final : public Criterion<S> {
- public:
-  SmallResidual(const Matrix<S>& a, double tolerance) : a_(a), tolerance_(tolerance) {}
-
-  Refined refine(const Foothold<S>& foothold, const System<S>& system, int patience) const override {
-    const bool decided = a_.decidesSingularity();
-    // There a large residual beside b is no fault, and chasing it would spoil an x that is accurate entry by entry.
-    Refined refined = structsolve::refine(a_, *foothold.factors, system, tolerance_, decided ? 0 : patience);
-    if (decided && refined.backwardError > tolerance_ && patience > 0) {
-      refined = structsolve::refine(a_, *foothold.factors, system, tolerance_, patience);
-    }
-    if (decided) refined.singular = false;
-    return refined;
-  }
-
-  Conditioning conditioning(const Foothold<S>& foothold) const override {
-    return estimateConditioning(a_, *foothold.factors, foothold.method.patience);
-  }
-
- private:
-  const Matrix<S>& a_;
-  double tolerance_;
-};
-
 }  // namespace
 
 template <Scalar S>
-void solveCertified(const Matrix<S>& a, const Ladder& ladder, Criterion<S>& criterion, std::span<Side<S>> sides,
-                    const Foothold<S>* start) {
+void solveCertified(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S>& criterion,
+                    std::span<Side<S>> sides, const Foothold<S>* start) {
   const SubnormalMode mode(SubnormalMode::kFlush);
-  Solver<S>(a, ladder, criterion, sides).run(start);
+  Solver<S>(a, balanced, ladder, criterion, sides).run(start);
 }
 
 template <Scalar S>
@@ -239,28 +295,28 @@ void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>>
   requireSquare(a);
   if (a.rows() == 0) return;
   if (start != nullptr ? a.norm() == 0 : isZeroMatrix(a, ladder.settings)) {
-    for (const Side<S>& side : sides) {
+    for (Side<S>& side : sides) {
       if (largestPart(side.b) != 0) fail(Code::kSingular, "the matrix is zero, and b is not");
       setZero(side.x);
     }
     return;
   }
-  SmallResidual<S> criterion(a, ladder.settings.tolerance);
+  SmallResidual<S> criterion(a, ladder);
   try {
-    solveCertified<S>(a, ladder, criterion, sides, start);
+    solveCertified<S>(a, a.balanced(), ladder, criterion, sides, start);
   } catch (const Error& error) {
-    const bool ranOut = error.code == Code::kNotConverged || error.code == Code::kTooLarge;
-    const std::string hint = ranOut && ladder.rungs.size() > 1 ? a.singularityHint() : "";
+    const bool ranOut = (error.code == Code::kNotConverged && !error.final) || error.code == Code::kTooLarge;
+    const std::string hint = ranOut && !ladder.settings.named ? a.singularityHint() : "";
     if (hint.empty()) throw;
     fail(error.code, error.message, ". ", asSentence(hint),
          "For a nearly singular matrix use leastSquares with damping");
   }
 }
 
-template void solveCertified(const Matrix<double>&, const Ladder&, Criterion<double>&, std::span<Side<double>>,
-                             const Foothold<double>*);
-template void solveCertified(const Matrix<Complex>&, const Ladder&, Criterion<Complex>&, std::span<Side<Complex>>,
-                             const Foothold<Complex>*);
+template void solveCertified(const Matrix<double>&, const Balanced<double>*, const Ladder&, Criterion<double>&,
+                             std::span<Side<double>>, const Foothold<double>*);
+template void solveCertified(const Matrix<Complex>&, const Balanced<Complex>*, const Ladder&, Criterion<Complex>&,
+                             std::span<Side<Complex>>, const Foothold<Complex>*);
 template void solveCertified(const Matrix<double>&, const Ladder&, std::span<Side<double>>, const Foothold<double>*);
 template void solveCertified(const Matrix<Complex>&, const Ladder&, std::span<Side<Complex>>, const Foothold<Complex>*);
 

@@ -16,9 +16,11 @@ struct Certificate {
   int refinements = 0;
   Index iterations = 0;
   bool singular = false;
-  // Only with Settings::condition.
+  // Only with Settings::condition, or the second with Settings::full.
   double rcond = 1;
   double forwardErrorBound = 0;
+  // After kNotConverged: x is only the best that was found.
+  bool failed = false;
 };
 
 // b and x are in the user's units: those of 2^exponent() times the Matrix.
@@ -38,16 +40,18 @@ class Criterion {
   virtual void prepare(const Foothold<S>& /*foothold*/) {}
   // Improves the factors' first x and measures it. With no patience it only measures.
   virtual Refined refine(const Foothold<S>& foothold, const System<S>& system, int patience) const = 0;
-  virtual Conditioning conditioning(const Foothold<S>& foothold) const = 0;
-  virtual double forwardErrorBound(const Conditioning& conditioning, const Refined& refined) const {
-    return conditioning.forwardErrorBound(refined.norms);
-  }
+  // Called once for each rung that has an x to accept, with the first such. It may throw to pass to the next rung.
+  virtual void assess(const Foothold<S>& foothold, const Refined& first) = 0;
+  // Adds to the measure of an accepted x what assess() found.
+  virtual void conclude(const Foothold<S>& foothold, const System<S>& system, Refined& refined) const = 0;
+  virtual double rcond() const = 0;
 };
 
-// Solves every side or throws. Begins on `start`, when there is one, and climbs for the sides that it fails.
+// Solves every side or throws. The criterion and the factors are those of `balanced`, unless that is null. Begins on
+// `start`, when there is one, and climbs for the sides that it fails.
 template <Scalar S>
-void solveCertified(const Matrix<S>& a, const Ladder& ladder, Criterion<S>& criterion, std::span<Side<S>> sides,
-                    const Foothold<S>* start = nullptr);
+void solveCertified(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S>& criterion,
+                    std::span<Side<S>> sides, const Foothold<S>* start = nullptr);
 
 // The same for A·x = b with a square A.
 template <Scalar S>

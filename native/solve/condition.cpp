@@ -3,6 +3,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/adjoint.h"
+#include "solve/ladder.h"
 #include "solve/refinement.h"
 
 namespace structsolve {
@@ -12,12 +13,14 @@ namespace {
 constexpr int kLeastSolves = 6;
 constexpr int kMostSolves = 14;
 constexpr double kEstimateSafety = 4;
-// The rounding error of a product, relative to ‖A‖‖x‖.
-constexpr double kProductError = 4 * kEpsilon;
 // The backward error of a stable method.
 constexpr double kStableError = 1e-14;
 // A solve has not seen a direction whose share of the right side stays in the residual. That share is about 1/√n.
 constexpr double kMostUnseenShare = 0.01;
+// Refinement aims here, since a nearby matrix may lack the singular value that is sought.
+constexpr double kStrictError = 1e-15;
+// The start has less than its typical share over this along a given direction once in as many times.
+constexpr double kBadLuck = 30;
 
 // Scales x to unit length and returns the length that it had.
 template <Scalar S>
@@ -27,39 +30,66 @@ double normalize(Span<S> x) {
   return length;
 }
 
+// An iteration that gives up leaves its last x, which still bounds the norm from below.
+template <Scalar S>
+Refined solveAsFarAsNeeded(const Operator<S>& a, const Factorization<S>& factors, System<S> system, int patience) {
+  try {
+    factors.solveMany({&system, 1});
+    return refine(a, factors, system, kStrictError, patience);
+  } catch (const Error& error) {
+    if (!allowsNextRung(error)) throw;
+    system.norms.reset();
+    return refine(a, factors, system, kStrictError, 0);
+  }
+}
+
 }  // namespace
 
-double Conditioning::forwardErrorBound(const Norms& norms) const {
-  if (norms.b == 0) return 0;
-  if (!sure) return kInfinity;
-  const double residual = norms.residual + kProductError * (norm * norms.x + norms.b);
-  const double relativeToX = kEstimateSafety * inverseNorm * residual / norms.x;
+double forwardErrorBound(const InverseNorm& inverse, double residual, double length) {
+  if (!inverse.isSure()) return kInfinity;
+  const double relativeToX = kEstimateSafety * inverse.least * residual / length;
   return relativeToX < 1 ? relativeToX / (1 - relativeToX) : kInfinity;
 }
 
 template <Scalar S>
-Conditioning estimateConditioning(const Operator<S>& a, const Factorization<S>& factors, int patience) {
-  if (a.rows() == 0) return {};
-  Conditioning result{.norm = estimateNorm(a, 6)};
+InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& factors, int patience,
+                                const InverseQuestion& question) {
+  if (a.rows() == 0) return {0, 0};
+  const double root = std::sqrt(static_cast<double>(a.rows()));
+  const bool weighted = !question.left.empty() || !question.right.empty();
   const AdjointOperator<S> adjoint(a);
   const AdjointFactorization<S> adjointFactors(factors);
   Buffer<S> b = randomVector<S>(a.rows(), 2);
-  Buffer<S> x(a.rows());
+  Buffer<S> x = Buffer<S>::zeros(a.rows());
   normalize(b);
+  InverseNorm result;
+  double logGrowth = std::log(kBadLuck * root);
+  bool sure = true;
   for (int solves = 1; solves <= kMostSolves; ++solves) {
     checkpoint();
-    const Refined refined = solves % 2 == 1 ? solveAndRefine<S>(a, factors, b, x, 1e-14, patience)
-                                            : solveAndRefine<S>(adjoint, adjointFactors, b, x, 1e-14, patience);
-    const double growth = refined.norms.x;
-    if (!isFinite(growth)) return {result.norm, kInfinity};
-    const double unseen = refined.norms.residual * std::sqrt(static_cast<double>(a.rows()));
-    if (unseen > kMostUnseenShare && refined.backwardError > kStableError) result.sure = false;
-    const bool settled = growth < 1.02 * result.inverseNorm;
-    result.inverseNorm = std::fmax(result.inverseNorm, growth);
-    if (settled && solves >= kLeastSolves) break;
-    normalize(x);
+    const bool plain = solves % 2 == 1;
+    (plain ? question.right : question.left).apply<S>(b, b);
+    const double length = weighted ? normalize(b) : 1;
+    // Weights may magnify any part of the residual.
+    const System<S> system{.b = b, .x = x, .enough = weighted ? 0 : kMostUnseenShare / root / 2};
+    const Refined refined = plain ? solveAsFarAsNeeded<S>(a, factors, system, patience)
+                                  : solveAsFarAsNeeded<S>(adjoint, adjointFactors, system, patience);
+    if (!isFinite(refined.norms.x)) return {kInfinity, kInfinity};
+    const bool stable = refined.backwardError <= kStableError;
+    if (!(refined.norms.residual * root <= kMostUnseenShare || stable)) sure = false;
+    (plain ? question.left : question.right).apply<S>(x, x);
+    // x solves the system for b less the residual, or for a matrix within rounding.
+    const double growth = length * normalize(x) / (stable ? 1 : 1 + refined.norms.residual);
+    const bool settled = growth < 1.02 * result.least;
+    result.least = std::fmax(result.least, growth);
+    logGrowth += std::log(growth);
+    result.most = std::fmax(std::exp(logGrowth / solves), result.least);
+    if (settled && solves >= kLeastSolves) result.most = std::fmin(result.most, kEstimateSafety * result.least);
+    if (result.least >= question.hopeless || (sure && result.most < question.harmless)) break;
+    if ((settled && solves >= kLeastSolves) || !(growth > 0) || (!sure && solves >= 3)) break;
     std::swap(b, x);
   }
+  if (!sure) result.most = kInfinity;
   return result;
 }
 
@@ -94,8 +124,10 @@ double roughCondition(const Operator<S>& a, const Factorization<S>& factors) {
   return condition;
 }
 
-template Conditioning estimateConditioning(const Operator<double>&, const Factorization<double>&, int);
-template Conditioning estimateConditioning(const Operator<Complex>&, const Factorization<Complex>&, int);
+template InverseNorm estimateInverseNorm(const Operator<double>&, const Factorization<double>&, int,
+                                         const InverseQuestion&);
+template InverseNorm estimateInverseNorm(const Operator<Complex>&, const Factorization<Complex>&, int,
+                                         const InverseQuestion&);
 template double roughCondition(const Operator<double>&, const Factorization<double>&);
 template double roughCondition(const Operator<Complex>&, const Factorization<Complex>&);
 

@@ -2,26 +2,39 @@
 #pragma once
 
 #include "solve/operator.h"
+#include "solve/scaling.h"
 
 namespace structsolve {
 
-struct Conditioning {
-  double norm = 0;
-  double inverseNorm = 0;
-  // False when the solves left residuals that could hide a smaller singular value.
-  bool sure = true;
-
-  double rcond() const { return inverseNorm == 0 ? 1 : std::fmin(1, 1 / (norm * inverseNorm)); }
-
-  // A bound on ‖x − A⁻¹b‖ / ‖A⁻¹b‖, or Infinity when no digit is sure.
-  double forwardErrorBound(const Norms& norms) const;
+struct InverseQuestion {
+  // It is about diag(left)·A⁻¹·diag(right).
+  Weights left{};
+  Weights right{};
+  // The answer need only tell that the norm is below the first, or above the second.
+  double harmless = 0;
+  double hopeless = kInfinity;
 };
 
-// Both 2-norms from below, by the power method on A and, with refined solves, on A⁻¹.
+// The power method on A⁻¹, with refined solves.
 template <Scalar S>
-Conditioning estimateConditioning(const Operator<S>& a, const Factorization<S>& factors, int patience);
+InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& factors, int patience,
+                                const InverseQuestion& question = {});
 
+inline double rcondOf(double norm, double inverseNorm) {
+  return inverseNorm == 0 ? 1 : std::fmin(1, 1 / (norm * inverseNorm));
+}
+
+// A bound on the relative error of an x of this length, or Infinity when no digit is sure. `inverse` is the norm of
+// what takes the residual to the error.
+double forwardErrorBound(const InverseNorm& inverse, double residual, double length);
+
+// The rounding error of a product, relative to ‖A‖‖x‖.
+inline constexpr double kProductError = 4 * kEpsilon;
+// What a probe holds: its x and b, and the three vectors of refinement.
+inline constexpr double kProbeVectors = 5;
 inline constexpr double kIllCondition = 1e8;
+// From here on a matrix is singular to working precision.
+inline constexpr double kSingularCondition = 1e13;
 
 // The order of the condition number, from one solve if it is below kIllCondition. Infinity when inverse iteration
 // finds a z with ‖A·z‖ at the level of the product's own rounding.

@@ -6,9 +6,6 @@
 namespace structsolve {
 namespace {
 
-// Beyond this the pivots keep few digits, so that any other way to the determinant is to be preferred.
-constexpr double kHopelessCondition = 1e13;
-
 template <Scalar S>
 class NoFactors final : public Factorization<S> {
  public:
@@ -55,7 +52,7 @@ LogDeterminant<S> judgePivots(const Matrix<S>& a, const Factorization<S>& factor
   pivots.trust = condition < kIllCondition ? Trust::kExact : Trust::kStable;
   if (pivots.trust == Trust::kExact) return pivots;
   const auto other = structuralDeterminant(a, settings);
-  if (other && (other->trust == Trust::kExact || condition > kHopelessCondition)) return *other;
+  if (other && (other->trust == Trust::kExact || condition > kSingularCondition)) return *other;
   return condition < kInfinity ? pivots : zeroDeterminant<S>();
 }
 

@@ -2,8 +2,10 @@
 
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
 #include "solve/certified.h"
 #include "solve/determinant.h"
+#include "solve/small_residual.h"
 
 namespace structsolve {
 namespace {
@@ -13,8 +15,6 @@ constexpr double kRoundingLevel = 4e-15;
 // The doubt that others may leave in the logarithm of a determinant, and the most that the last rung's may.
 constexpr double kMostDoubt = 1e-4;
 constexpr double kMostFinalDoubt = 0.1;
-// Its x and b, and the three of refinement.
-constexpr double kProbeVectors = 5;
 
 template <Scalar S>
 class Probe {
@@ -37,8 +37,10 @@ class Probe {
   // Factors of A + E move the determinant's logarithm by the trace of A⁻¹·E, and x by that matrix times x. So a small
   // backward error is not enough when A is ill conditioned.
   bool fixesDeterminant(const Rung& rung) const {
-    return error_ <= kRoundingLevel ||
-           (error_ <= kProbeTolerance && doubt_ <= (rung.last ? kMostFinalDoubt : kMostDoubt));
+    if (error_ <= kRoundingLevel) return true;
+    if (error_ <= kProbeTolerance) return doubt_ <= (rung.last ? kMostFinalDoubt : kMostDoubt);
+    // Elimination may grow on a well-conditioned matrix. With no method left, what counts is the effect on x.
+    return rung.last && !rung.settings.named && doubt_ <= kMostDoubt;
   }
 
   double errorAfterRefinement(double tolerance, int patience) const {
@@ -69,20 +71,29 @@ bool isUsable(const std::optional<LogDeterminant<S>>& determinant) {
 
 template <Scalar S>
 LogDeterminant<S> inUserUnits(const Matrix<S>& a, LogDeterminant<S> determinant) {
-  determinant.multiplyByPowerOfTwo(static_cast<double>(a.exponent()) * static_cast<double>(a.rows()));
+  const Index n = a.rows();
+  determinant.multiplyByPowerOfTwo(static_cast<double>(a.exponent()) * static_cast<double>(n));
+  if (const Balanced<S>* balanced = a.balanced()) {
+    const auto& [rows, columns] = balanced->scaling;
+    determinant.multiplyByPowerOfTwo(static_cast<double>(balanced->matrix->exponent()) * static_cast<double>(n) -
+                                     rows.logDeterminant(n) - columns.logDeterminant(n));
+  }
   return determinant;
 }
 
 template <Scalar S>
 LogDeterminant<S> determinantBy(const Matrix<S>& a, const Factorization<S>& factors, const Ladder& ladder,
                                 const Rung& rung) {
-  const char* wayOut = ladder.rungs.size() == 1 ? "; try method 'auto'" : "; try method 'dense'";
+  const char* wayOut = ladder.settings.named ? "; try method 'auto'" : "; try method 'dense'";
   const auto pivots = factors.logDeterminant();
   if (!pivots || !isUsable(pivots))
     fail(Code::kNotConverged, "method '", publicName(rung), "' gave no determinant", wayOut);
   if (pivots->trust == Trust::kAfterProbe) {
     const Probe<S> probe = probeWithin<S>(rung.settings, a, factors);
     if (!probe.fixesDeterminant(rung)) {
+      if (rung.last && a.decidesSingularity()) {
+        if (const auto closed = structuralDeterminant(a, rung.settings)) return *closed;
+      }
       if (probe.error() <= kProbeTolerance && roughCondition(a, factors) == kInfinity) {
         return structuralDeterminant(a, rung.settings).value_or(zeroDeterminant<S>());
       }
@@ -107,14 +118,15 @@ LogDeterminant<S> logDeterminantOf(const Matrix<S>& a, const Ladder& ladder) {
   if (a.rows() == 0) return result;
   const SubnormalMode mode(SubnormalMode::kFlush);
   if (isZeroMatrix(a, ladder.settings)) return zeroDeterminant<S>();
+  const Matrix<S>& even = evenForm(a);
   try {
-    climb<S>(a, ladder, [&](Foothold<S>& foothold) {
-      result = determinantBy(a, *foothold.factors, ladder, ladder.rungs[foothold.rung]);
+    climb<S>(even, ladder, [&](Foothold<S>& foothold) {
+      result = determinantBy(even, *foothold.factors, ladder, ladder.rungs[foothold.rung]);
     });
   } catch (const Error& error) {
-    const bool ranOut = ladder.rungs.size() > 1 && (allowsNextRung(error) || error.code == Code::kTooLarge);
+    const bool ranOut = !ladder.settings.named && (allowsNextRung(error) || error.code == Code::kTooLarge);
     if (error.code != Code::kSingular && !ranOut) throw;
-    const auto other = structuralDeterminant(a, ladder.settings);
+    const auto other = structuralDeterminant(even, ladder.settings);
     if (!other && ranOut) throw;
     result = other.value_or(zeroDeterminant<S>());
   }
@@ -127,7 +139,7 @@ Factored<S>::Factored(MatrixPtr<S> matrix, Ladder ladder) : matrix_(std::move(ma
   if (matrix_->rows() == 0) return;
   const SubnormalMode mode(SubnormalMode::kFlush);
   if (isZeroMatrix(*matrix_, ladder_.settings)) fail(Code::kSingular, "the matrix is zero");
-  climb<S>(*matrix_, ladder_, [this](Foothold<S>& candidate) {
+  climb<S>(evenForm(*matrix_), ladder_, [this](Foothold<S>& candidate) {
     adopt(candidate);
     foothold_.factors->polish();
   });
@@ -138,7 +150,8 @@ Factored<S>::Factored(MatrixPtr<S> matrix, Ladder ladder, int rung, Arguments& s
     : matrix_(std::move(matrix)), ladder_(std::move(ladder)) {
   requireSquare(*matrix_);
   const SubnormalMode mode(SubnormalMode::kFlush);
-  Foothold<S> candidate{rung, matrix_->method(ladder_.rungs[rung]), matrix_->restore(state)};
+  const Matrix<S>& even = evenForm(*matrix_);
+  Foothold<S> candidate{rung, even.method(ladder_.rungs[rung]), even.restore(state)};
   candidate.method.stable = false;
   candidate.method.streams = false;
   adopt(candidate);
@@ -154,7 +167,7 @@ void Factored<S>::adopt(Foothold<S>& candidate) {
   const bool needsProbe = trusted && determinant->trust == Trust::kAfterProbe;
   const bool modelled = candidate.factors->probeModel().value_or(kInfinity) <= rung.settings.tolerance;
   if (!modelled && (needsProbe || !candidate.method.stable)) {
-    const Probe<S> probe = probeWithin<S>(rung.settings, *matrix_, *candidate.factors);
+    const Probe<S> probe = probeWithin<S>(rung.settings, evenForm(*matrix_), *candidate.factors);
     if (needsProbe) trusted = probe.fixesDeterminant(rung);
     const double tolerance = rung.settings.tolerance;
     const double error = candidate.method.stable ? 0 : probe.errorAfterRefinement(tolerance, candidate.method.patience);
@@ -165,13 +178,15 @@ void Factored<S>::adopt(Foothold<S>& candidate) {
   }
   trustedDeterminant_ = trusted ? determinant : std::nullopt;
   foothold_ = std::move(candidate);
+  foothold_.screening = std::make_shared<const Lazy<InverseNorm>>();
 }
 
 template <Scalar S>
 LogDeterminant<S> Factored<S>::logDeterminant(const Ladder& fallback) const {
   if (!trustedDeterminant_) return logDeterminantOf(*matrix_, fallback);
   const SubnormalMode mode(SubnormalMode::kFlush);
-  return inUserUnits(*matrix_, judgePivots(*matrix_, *foothold_.factors, *trustedDeterminant_, ladder_.settings));
+  return inUserUnits(*matrix_,
+                     judgePivots(evenForm(*matrix_), *foothold_.factors, *trustedDeterminant_, ladder_.settings));
 }
 
 template <Scalar S>
@@ -179,7 +194,23 @@ double Factored<S>::rcond() const {
   if (!foothold_.factors) return 1;
   if (trustedDeterminant_ && trustedDeterminant_->isZero()) return 0;
   const SubnormalMode mode(SubnormalMode::kFlush);
-  return estimateConditioning(*matrix_, *foothold_.factors, foothold_.method.patience).rcond();
+  double rcond = 0;
+  const auto estimate = [&](const Foothold<S>& foothold) {
+    const Rung& rung = ladder_.rungs[foothold.rung];
+    const auto found = rcondBy(*matrix_, foothold, foothold.method.stable || rung.last);
+    if (!found) {
+      fail(Code::kNotConverged, "method '", publicName(rung), "' is too inaccurate to estimate the condition number",
+           ladder_.settings.named ? "; try method 'auto'" : "");
+    }
+    rcond = *found;
+  };
+  try {
+    estimate(foothold_);
+  } catch (const Error& error) {
+    if (!allowsNextRung(error)) throw;
+    climb<S>(evenForm(*matrix_), ladder_, estimate, foothold_.rung + 1, error);
+  }
+  return rcond;
 }
 
 template <Scalar S>

@@ -15,7 +15,7 @@ class Factored final : public Resource {
 
   const Matrix<S>& matrix() const { return *matrix_; }
   const Ladder& ladder() const { return ladder_; }
-  // Its factors are null for an empty matrix.
+  // Its factors are those of the matrix's even form, and null for an empty matrix.
   const Foothold<S>& foothold() const { return foothold_; }
 
   // In the user's units. Takes it from the fallback's methods when these factors cannot be trusted with it.

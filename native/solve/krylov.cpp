@@ -10,6 +10,7 @@
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/adjoint.h"
+#include "solve/balanced.h"
 #include "solve/gmres.h"
 #include "solve/refinement.h"
 
@@ -40,8 +41,8 @@ struct Limits {
 // Follows the errors of one solve, reports its progress and decides when to give up.
 class Monitor {
  public:
-  Monitor(const Limits& limits, double normA, double normB)
-      : limits_(limits), normA_(normA), normB_(normB), progress_(-std::log(aim())) {}
+  Monitor(const Limits& limits, double normA, double normB, double enough)
+      : limits_(limits), normA_(normA), normB_(normB), enough_(enough), progress_(-std::log(aim())) {}
 
   Index iterations() const { return std::ssize(best_) - 1; }
   double aim() const { return kAim * limits_.settings.tolerance; }
@@ -49,7 +50,10 @@ class Monitor {
   // What the residual is divided by to give the error.
   double scaleFor(double normX) const {
     const double tolerance = limits_.settings.tolerance;
-    return std::min(normA_ * normX + normB_, std::max(kMostRelativeResidual / tolerance, 1.0) * normB_);
+    const double certified = normA_ * normX + normB_;
+    if (enough_ > 0)
+      return std::max(enough_ * normB_, std::min(tolerance, Settings{}.tolerance) * certified) / tolerance;
+    return std::min(certified, std::max(kMostRelativeResidual / tolerance, 1.0) * normB_);
   }
 
   // Records a step, and tells whether to take another.
@@ -76,7 +80,8 @@ class Monitor {
  private:
   bool hasHope() const {
     const Index k = iterations();
-    if (limits_.settings.maxIterations > 0) return k < limits_.settings.maxIterations;
+    // The user's limit is for the user's right sides.
+    if (limits_.settings.maxIterations > 0 && enough_ == 0) return k < limits_.settings.maxIterations;
     if (k >= kMostIterations || (k >= kStalledIterations && best_[k] > best_[k - kStalledIterations] / 2)) return false;
     const Index window = std::max(kRateWindow, limits_.budget / 4);
     if (limits_.budget == 0 || k <= window) return true;
@@ -90,22 +95,30 @@ class Monitor {
   const Limits& limits_;
   double normA_;
   double normB_;
+  double enough_;
   // The least error up to each step.
-  std::vector<double> best_{1};
+  std::vector<double> best_{normB_ / scaleFor(0)};
   double lastTrueError_ = kInfinity;
   Progress progress_;
 };
 
 // Improves x, whose residual it is given and may overwrite.
 template <Scalar S>
-using Run = void (*)(const Operator<S>& a, const Factorization<S>* preconditioner, Span<S> residual, Span<S> x,
-                     Monitor&);
+using Run = void (*)(const Operator<S>& a, const Factorization<S>* preconditioner, const Scaling& scaling,
+                     Span<S> residual, Span<S> x, Monitor&);
 
 template <Scalar S>
-void runConjugateGradients(const Operator<S>& a, const Factorization<S>* preconditioner, Span<S> residual, Span<S> x,
-                           Monitor& monitor) {
+void runConjugateGradients(const Operator<S>& a, const Factorization<S>* preconditioner, const Scaling& scaling,
+                           Span<S> residual, Span<S> x, Monitor& monitor) {
+  // The balanced matrix is Hermitian in the inner product of the original units.
+  const auto dot = [&](View<S> side, View<S> solution) {
+    if (scaling.rows.empty() && scaling.columns.empty()) return structsolve::dot(side, solution);
+    return structsolve::dot<S>(scaling.rows.inverse().times(side), scaling.columns.times(solution));
+  };
   const auto precondition = [&](Span<S> z) {
-    preconditioner != nullptr ? preconditioner->solve(residual, z) : copy(residual, z);
+    if (preconditioner != nullptr) return preconditioner->solve(residual, z);
+    scaling.rows.inverse().apply<S>(residual, z);
+    scaling.columns.inverse().apply<S>(z, z);
   };
   const Buffer<S> direction(x.size());
   const Buffer<S> image(x.size());
@@ -113,7 +126,7 @@ void runConjugateGradients(const Operator<S>& a, const Factorization<S>* precond
   double energy = real(dot(residual, direction));
   while (true) {
     a.apply(direction, image);
-    const double curvature = real(dot(direction, image));
+    const double curvature = real(dot(image, direction));
     if (curvature <= 0) {
       fail(Code::kNotPositiveDefinite, "step ", monitor.iterations() + 1,
            " of method 'pcg' found that the matrix is not positive definite; use 'gmres' or 'auto'");
@@ -128,8 +141,8 @@ void runConjugateGradients(const Operator<S>& a, const Factorization<S>* precond
 }
 
 template <Scalar S>
-void runGmres(const Operator<S>& a, const Factorization<S>* preconditioner, Span<S> residual, Span<S> x,
-              Monitor& monitor) {
+void runGmres(const Operator<S>& a, const Factorization<S>* preconditioner, const Scaling& /*scaling*/,
+              Span<S> residual, Span<S> x, Monitor& monitor) {
   double normX = 0;
   unsigned steps = 0;
   const auto proceed = [&](double left, const std::function<double()>& normOfX) {
@@ -142,56 +155,76 @@ void runGmres(const Operator<S>& a, const Factorization<S>* preconditioner, Span
 template <Scalar S>
 class Iteration final : public Factorization<S> {
  public:
-  Iteration(const Operator<S>& a, FactorizationPtr<S> preconditioner, Run<S> run, const Limits& limits)
-      : a_(a), preconditioner_(std::move(preconditioner)), run_(run), limits_(limits) {}
+  Iteration(const Operator<S>& a, Scaling scaling, FactorizationPtr<S> preconditioner, Run<S> run, const Limits& limits)
+      : a_(a), scaling_(std::move(scaling)), preconditioner_(std::move(preconditioner)), run_(run), limits_(limits) {}
 
-  void solve(View<S> b, Span<S> x) const override { iterate(a_, preconditioner_.get(), b, x); }
+  void solve(View<S> b, Span<S> x) const override { iterate(a_, preconditioner_.get(), scaling_, {b, x}); }
 
   void solveAdjoint(View<S> b, Span<S> x) const override {
     std::optional<AdjointFactorization<S>> preconditioner;
     if (preconditioner_) preconditioner.emplace(*preconditioner_);
-    iterate(AdjointOperator<S>(a_), preconditioner ? &*preconditioner : nullptr, b, x);
+    iterate(AdjointOperator<S>(a_), preconditioner ? &*preconditioner : nullptr, scaling_.transposed(), {b, x});
   }
 
   void solveMany(std::span<System<S>> systems) const override {
     // About ten steps of a few transforms each.
     const double flops = 2e3 * static_cast<double>(a_.rows() * std::ssize(systems));
-    parallelFor(std::ssize(systems), flops,
-                [&](Index k) { systems[k] = iterate(a_, preconditioner_.get(), systems[k].b, systems[k].x); });
+    const auto solveOne = [&](Index k) { systems[k] = iterate(a_, preconditioner_.get(), scaling_, systems[k]); };
+    if (systems.size() != 2 || limits_.budget > 0) return parallelFor(std::ssize(systems), flops, solveOne);
+    // These may be the parts of one complex side, whose best x needs both.
+    std::optional<Error> failures[2];
+    parallelFor(2, flops, [&](Index k) {
+      try {
+        solveOne(k);
+      } catch (Error& error) {
+        failures[k] = std::move(error);
+      }
+    });
+    if (failures[0] || failures[1]) throw Error(failures[0] ? *failures[0] : *failures[1]);
   }
 
   double bytes() const override { return preconditioner_ ? preconditioner_->bytes() : 0; }
 
  private:
-  System<S> iterate(const Operator<S>& a, const Factorization<S>* preconditioner, View<S> b, Span<S> x) const {
-    const auto residual = Buffer<S>::copyOf(b);
-    const double normB = norm2(b);
-    Norms norms{normB, 0, normB};
-    Monitor monitor(limits_, a_.norm(), normB);
-    setZero(x);
-    if (normB == 0) return {b, x, norms};
+  System<S> iterate(const Operator<S>& a, const Factorization<S>* preconditioner, const Scaling& scaling,
+                    System<S> system) const {
+    const auto residual = Buffer<S>::copyOf(system.b);
+    const double normB = norm2(system.b);
+    system.norms = {normB, 0, normB};
+    setZero(system.x);
+    if (normB == 0) return system;
+    Monitor monitor(limits_, a_.norm(), normB, system.enough);
     do {
-      run_(a, preconditioner, residual, x, monitor);
-      norms = measure(a, b, x, residual);
-    } while (!monitor.accepts(norms));
-    return {b, x, norms, monitor.iterations()};
+      run_(a, preconditioner, scaling, residual, system.x, monitor);
+      system.norms = measure(a, system.b, system.x, residual);
+    } while (!monitor.accepts(*system.norms));
+    system.iterations = monitor.iterations();
+    return system;
   }
 
   const Operator<S>& a_;
+  Scaling scaling_;
   FactorizationPtr<S> preconditioner_;
   Run<S> run_;
   Limits limits_;
 };
 
 template <Scalar S>
-Method<S> methodOf(const char* name, Run<S> run, Index vectors, const Operator<S>& a, const Rung& rung,
+Method<S> methodOf(const char* name, Run<S> run, Index vectors, const Matrix<S>& a, const Rung& rung,
                    KrylovSetup<S> setup) {
   if (a.rows() != a.columns()) fail(Code::kShape, "method '", name, "' needs a square matrix");
   const Limits limits{name, rung.settings, rung.last ? 0 : setup.budget};
   return {.bytes = setup.preconditionerBytes + bytesOf<S>(static_cast<double>(vectors * a.rows())),
           .factor =
               [&a, run, limits, make = std::move(setup.preconditioner)] {
-                return std::make_unique<Iteration<S>>(a, make ? make() : nullptr, run, limits);
+                const Balanced<S>* balanced = a.balanced();
+                const Scaling scaling = balanced != nullptr ? balanced->scaling : Scaling{};
+                FactorizationPtr<S> preconditioner = make ? make() : nullptr;
+                if (preconditioner && balanced != nullptr) {
+                  preconditioner = rescaled(std::move(preconditioner), scaling, 0, a.rows());
+                }
+                return fromEvenForm<S>(
+                    a, std::make_unique<Iteration<S>>(evenForm(a), scaling, std::move(preconditioner), run, limits));
               },
           .patience = 2};
 }
@@ -212,18 +245,18 @@ const MethodEntry<Matrix, plainConjugateGradients<double>, plainConjugateGradien
 }  // namespace
 
 template <Scalar S>
-Method<S> conjugateGradientMethod(const Operator<S>& a, const Rung& rung, KrylovSetup<S> setup) {
+Method<S> conjugateGradientMethod(const Matrix<S>& a, const Rung& rung, KrylovSetup<S> setup) {
   return methodOf<S>("pcg", runConjugateGradients<S>, 3, a, rung, std::move(setup));
 }
 
 template <Scalar S>
-Method<S> gmresMethod(const Operator<S>& a, const Rung& rung, KrylovSetup<S> setup) {
+Method<S> gmresMethod(const Matrix<S>& a, const Rung& rung, KrylovSetup<S> setup) {
   return methodOf<S>("gmres", runGmres<S>, 2 * kRestart + 3, a, rung, std::move(setup));
 }
 
-template Method<double> gmresMethod(const Operator<double>&, const Rung&, KrylovSetup<double>);
-template Method<Complex> gmresMethod(const Operator<Complex>&, const Rung&, KrylovSetup<Complex>);
-template Method<double> conjugateGradientMethod(const Operator<double>&, const Rung&, KrylovSetup<double>);
-template Method<Complex> conjugateGradientMethod(const Operator<Complex>&, const Rung&, KrylovSetup<Complex>);
+template Method<double> gmresMethod(const Matrix<double>&, const Rung&, KrylovSetup<double>);
+template Method<Complex> gmresMethod(const Matrix<Complex>&, const Rung&, KrylovSetup<Complex>);
+template Method<double> conjugateGradientMethod(const Matrix<double>&, const Rung&, KrylovSetup<double>);
+template Method<Complex> conjugateGradientMethod(const Matrix<Complex>&, const Rung&, KrylovSetup<Complex>);
 
 }  // namespace structsolve

@@ -1,5 +1,5 @@
-// Krylov iterations on any square Operator, as methods. A solve iterates until its true residual meets the tolerance,
-// and otherwise throws kNotConverged with the backward error that it reached.
+// Krylov iterations on any square matrix, as methods. They run on its balanced form. A solve iterates until its true
+// residual meets the tolerance, and otherwise throws kNotConverged with the backward error that it reached.
 #pragma once
 
 #include "solve/matrix.h"
@@ -22,10 +22,10 @@ inline void requireHermitianForPcg(bool hermitian) {
 // Conjugate gradients, for a Hermitian positive definite matrix and preconditioner. A direction of nonpositive
 // curvature throws kNotPositiveDefinite. `a` outlives the method and its factorization.
 template <Scalar S>
-Method<S> conjugateGradientMethod(const Operator<S>& a, const Rung& rung, KrylovSetup<S> setup);
+Method<S> conjugateGradientMethod(const Matrix<S>& a, const Rung& rung, KrylovSetup<S> setup);
 
 // Restarted GMRES, preconditioned from the right.
 template <Scalar S>
-Method<S> gmresMethod(const Operator<S>& a, const Rung& rung, KrylovSetup<S> setup);
+Method<S> gmresMethod(const Matrix<S>& a, const Rung& rung, KrylovSetup<S> setup);
 
 }  // namespace structsolve

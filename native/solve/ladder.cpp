@@ -39,7 +39,8 @@ double bytesNeeded(const Matrix<S>& a, const Method<S>& method) {
 }  // namespace
 
 Settings readSettings(Arguments& in) {
-  const Settings settings{in.number(), in.number(), in.integer(), in.number(), in.flag(), in.flag()};
+  const Settings settings{in.number(), in.number(), in.integer(), in.number(),
+                          in.flag(),   in.flag(),   in.flag(),    in.flag()};
   if (!(settings.tolerance > 0 && settings.maxMemory >= 0 && settings.damping >= 0 && isFinite(settings.damping))) {
     fail(Code::kInvalidArgument, "a native call was given settings out of range");
   }
@@ -61,8 +62,8 @@ void Ladder::adopt(const Settings& newSettings) {
 }
 
 bool allowsNextRung(const Error& error) {
-  return error.code == Code::kBreakdown || error.code == Code::kNotPositiveDefinite ||
-         error.code == Code::kNotConverged;
+  return !error.final && (error.code == Code::kBreakdown || error.code == Code::kNotPositiveDefinite ||
+                          error.code == Code::kNotConverged);
 }
 
 std::string_view publicName(const Rung& rung) { return std::string_view(rung.name).substr(rung.name.rfind('/') + 1); }

@@ -19,7 +19,7 @@ struct Ladder {
   Settings settings;
 };
 
-// Reads tolerance, maxMemory, maxIterations, damping, returnSingular and condition.
+// Reads tolerance, maxMemory, maxIterations, damping, returnSingular, condition, full and named.
 Settings readSettings(Arguments& in);
 
 // Throws kTooLarge when work that no method's estimate covers would pass maxMemory.
@@ -38,6 +38,8 @@ struct Foothold {
   int rung = 0;
   Method<S> method;
   FactorizationPtr<S> factors;
+  // Kept factors remember their test for singularity here.
+  std::shared_ptr<const Lazy<InverseNorm>> screening{};
 };
 
 // Returns when the rung has served. Throws kBreakdown, kNotPositiveDefinite or kNotConverged when it has not.

@@ -3,7 +3,10 @@
 #include <unordered_map>
 #include <vector>
 
+#include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
+#include "solve/scaled_matrix.h"
 
 namespace structsolve {
 namespace {
@@ -81,6 +84,34 @@ void Matrix<S>::column(Index j, Span<S> entries) const {
   const auto unit = Buffer<S>::zeros(this->columns());
   unit[j] = 1;
   this->apply(unit, entries);
+}
+
+template <Scalar S>
+PreciseProduct<S> Matrix<S>::preciseProduct(int /*bits*/) const {
+  return [this](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+    const Buffer<S> entries(this->rows());
+    for (Index j = 0; j < this->columns(); ++j) {
+      column(j, entries);
+      addColumnShare<S>(adjoint, j, {entries}, x, sum);
+    }
+  };
+}
+
+template <Scalar S>
+const Balanced<S>* Matrix<S>::balanced(Aim aim) const {
+  const auto slot = static_cast<int>(aim);
+  if (even_[slot].load(std::memory_order_relaxed)) return nullptr;
+  if (const Balanced<S>* known = balanced_[slot].peek()) return known;
+  const SubnormalMode mode(SubnormalMode::kKeep);
+  const std::optional<Scaling> scaling = findScaling(aim);
+  if (scaling) return &balanced_[slot].get([&] { return Balanced<S>{*scaling, scaled(*scaling)}; });
+  even_[slot].store(true, std::memory_order_relaxed);
+  return nullptr;
+}
+
+template <Scalar S>
+MatrixPtr<S> Matrix<S>::scaled(const Scaling& scaling) const {
+  return scaledView(*this, scaling);
 }
 
 template <Scalar S>

@@ -5,8 +5,10 @@
 #include <string>
 #include <typeinfo>
 
+#include "runtime/extended_vector.h"
 #include "runtime/lazy.h"
 #include "solve/operator.h"
+#include "solve/scaling.h"
 
 namespace structsolve {
 
@@ -17,6 +19,8 @@ struct Settings {
   double damping = 0;       // for the scaled matrix
   bool returnSingular = false;
   bool condition = false;
+  bool full = false;   // accuracy: 'full'
+  bool named = false;  // the user chose the method
 };
 
 // One step of a ladder. JavaScript writes it as "name" or "name:variant", such as "pcg:strang".
@@ -41,6 +45,31 @@ struct Method {
   int patience = 10;
   // Factoring is cheap and solveMany sets System::norms, so b need not be read beforehand.
   bool streams = false;
+  // Its rounding errors are relative to each entry, so x may be accurate however ill conditioned the matrix is.
+  bool entrywise = false;
+};
+
+// Adds A·x, or A*·x, to a sum in extra precision. It may refer to the matrix, which outlives it.
+template <Scalar S>
+using PreciseProduct = std::function<void(bool adjoint, View<S> x, ExtendedSpan<S> sum)>;
+
+// Mirrored entries of a scaled matrix that differ by no more than this, as those from a transform do, count as equal.
+inline constexpr double kRoundingMismatch = 32 * kEpsilon;
+
+// What a second double holds.
+inline constexpr int kMostExtraBits = 53;
+
+template <Scalar S>
+class Matrix;
+
+template <Scalar S>
+using MatrixPtr = std::shared_ptr<const Matrix<S>>;
+
+// A matrix with even rows and columns: under the scaling, the original is 2^matrix->exponent() times it.
+template <Scalar S>
+struct Balanced {
+  Scaling scaling;
+  MatrixPtr<S> matrix;
 };
 
 // The Operator is the scaled matrix: what the user gave is 2^exponent() times it. A matrix copies its data.
@@ -75,6 +104,23 @@ class Matrix : public Operator<S> {
   // A sentence on why this structure may be numerically singular, for the error message.
   virtual std::string singularityHint() const { return {}; }
 
+  // What the structure tells of ‖A⁻¹‖₂ without a solve. The two bounds are equal where there is a closed form.
+  virtual InverseNorm knownInverseNorm() const { return {}; }
+
+  // With an error of about 2^−bits·ε‖A‖‖x‖. By default from column(), which must then be exact, in O(mn).
+  virtual PreciseProduct<S> preciseProduct(int bits) const;
+
+  // Null when the matrix is even enough as it is.
+  const Balanced<S>* balanced(Aim aim = Aim::kRowsFirst) const;
+
+  // A structure whose rows or columns can differ in size overrides this. Its product must stay accurate in norm under
+  // the scaling that it gives.
+  virtual std::optional<Scaling> findScaling(Aim /*aim*/) const { return std::nullopt; }
+
+  // This matrix under a scaling from findScaling, by default as a view. A structure that can absorb the scaling should,
+  // so that its methods see even data.
+  virtual MatrixPtr<S> scaled(const Scaling& scaling) const;
+
  protected:
   // The entry of that name for exactly this structure, if there is one.
   std::optional<Method<S>> ownMethod(const Rung& rung) const;
@@ -83,10 +129,9 @@ class Matrix : public Operator<S> {
 
  private:
   Lazy<double> norm_;
+  Lazy<Balanced<S>> balanced_[kAims];
+  mutable std::atomic<bool> even_[kAims]{};
 };
-
-template <Scalar S>
-using MatrixPtr = std::shared_ptr<const Matrix<S>>;
 
 // Reads a description: the structure's name, then the values that its constructor reads.
 template <Scalar S>

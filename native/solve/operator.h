@@ -39,6 +39,15 @@ struct Norms {
   double b;
 };
 
+// What is known of the 2-norm of an inverse.
+struct InverseNorm {
+  double least = 0;
+  // All but surely. Infinity when a smaller singular value could have stayed hidden.
+  double most = kInfinity;
+
+  bool isSure() const { return most < kInfinity || least == kInfinity; }
+};
+
 template <Scalar S>
 struct System {
   View<S> b;
@@ -47,6 +56,8 @@ struct System {
   std::optional<Norms> norms{};
   // Set by an iterative method.
   Index iterations = 0;
+  // A residual of this fraction of b will do, whatever the tolerance.
+  double enough = 0;
 };
 
 // A way to apply an approximate A⁻¹: factors, an inversion formula, an iteration or a preconditioner.
@@ -65,6 +76,10 @@ class Factorization {
 
   virtual std::optional<LogDeterminant<S>> logDeterminant() const { return std::nullopt; }
   virtual double bytes() const = 0;
+
+  // About ‖A⁻¹‖₂ or more, from what the factors hold, at next to no cost. It may spare the test for singularity a
+  // solve.
+  virtual double inverseBound() const { return kInfinity; }
 
   // The probe's error on a much smaller matrix on which these factors behave alike, to spare the probe's O(n) memory.
   virtual std::optional<double> probeModel() const { return std::nullopt; }

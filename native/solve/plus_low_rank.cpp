@@ -4,8 +4,10 @@
 
 #include "dense/product.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
 #include "solve/factored.h"
 #include "solve/inner_rung.h"
+#include "solve/precise_product.h"
 #include "solve/woodbury.h"
 
 namespace structsolve {
@@ -13,6 +15,8 @@ namespace {
 
 // The term keeps A's scale unless it is 2^this times larger, beyond which its squares could overflow.
 constexpr int kMostExcessExponent = 200;
+// Terms this many times as large as their sum still leave a residual within the default tolerance.
+constexpr double kHarmlessCancelling = 8;
 
 template <Scalar S>
 class PlusLowRank final : public Matrix<S> {
@@ -26,20 +30,41 @@ class PlusLowRank final : public Matrix<S> {
   std::shared_ptr<const Factored<S>> factorsOfBase() const { return factorsOfBase_.lock(); }
   bool dwarfsBase() const { return weight_ != 1; }
 
-  void apply(View<S> x, Span<S> y) const override {
-    base_->apply(x, y);
-    addTerm(term_->u, term_->v, x, y);
-  }
-
-  void applyAdjoint(View<S> x, Span<S> y) const override {
-    base_->applyAdjoint(x, y);
-    addTerm(term_->v, term_->u, x, y);
-  }
+  void apply(View<S> x, Span<S> y) const override { multiply(false, x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const override { multiply(true, x, y); }
 
   void column(Index j, Span<S> entries) const override {
     base_->column(j, entries);
     if (dwarfsBase()) scale(weight_, entries, entries);
-    for (Index k = 0; k < term_->rank(); ++k) addMultiple(conj(S(term_->v(j, k))), term_->u.column(k), entries);
+    const auto low = Buffer<S>::zeros(cancelling() ? entries.size() : 0);
+    for (Index k = 0; k < term_->rank(); ++k) {
+      const S share = conj(S(term_->v(j, k)));
+      if (low.empty()) {
+        addMultiple(share, term_->u.column(k), entries);
+      } else {
+        extended::addMultiple<S>({share}, {term_->u.column(k)}, {entries, low});
+      }
+    }
+  }
+
+  PreciseProduct<S> preciseProduct(int bits) const override {
+    return sumPrecisely(cancelling() ? kMostExtraBits : bits);
+  }
+
+  std::optional<Scaling> findScaling(Aim aim) const override {
+    const auto magnitudesOf = [](DenseView<S> a) {
+      return Dense<double>::tabulate(a.rows(), a.columns(), [&](Index i, Index j) { return abs1(a(i, j)); });
+    };
+    const Dense<double> parts[]{magnitudesOf(term_->u), magnitudesOf(term_->v)};
+    const Sizes ofBase = sizesByNorm(*base_);
+    const auto measure = [&](bool adjoint, View<double> weights, Span<double> sizes) {
+      ofBase.measure(adjoint, weights, sizes);
+      scale(weight_, sizes, sizes);
+      const Buffer<double> shares(term_->rank());
+      sharesOf<double>(parts[adjoint ? 0 : 1], weights, shares);
+      addProduct<double>(1, parts[adjoint ? 1 : 0], shares, sizes);
+    };
+    return equilibrate({this->rows(), this->columns(), measure}, aim);
   }
 
   double bytes() const override { return base_->bytes() + term_->bytes(); }
@@ -82,18 +107,62 @@ class PlusLowRank final : public Matrix<S> {
     }
   }
 
-  // y ← weight·y + left·right*·x
-  void addTerm(DenseView<S> left, DenseView<S> right, View<S> x, Span<S> y) const {
+  void multiplyPlainly(bool adjoint, View<S> x, Span<S> y) const {
+    adjoint ? base_->applyAdjoint(x, y) : base_->apply(x, y);
     if (dwarfsBase()) scale(weight_, y, y);
-    const Buffer<S> shares(right.columns());
-    sharesOf(right, x, shares);
-    addProduct(1, left, shares, y);
+    const Buffer<S> shares(term_->rank());
+    sharesOf<S>(adjoint ? term_->u : term_->v, x, shares);
+    addProduct(1, adjoint ? term_->v : term_->u, shares, y);
+  }
+
+  void multiply(bool adjoint, View<S> x, Span<S> y) const {
+    const PreciseProduct<S>& precise = cancelling();
+    if (!precise) return multiplyPlainly(adjoint, x, y);
+    setZero(y);
+    precise(adjoint, x, {y, Buffer<S>::zeros(y.size())});
+  }
+
+  PreciseProduct<S> sumPrecisely(int bits) const {
+    return [this, base = base_->preciseProduct(bits)](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+      addExtendedProduct<S>(base, adjoint, weight_, {x}, sum);
+      const DenseView<S> left = adjoint ? term_->v : term_->u;
+      const DenseView<S> right = adjoint ? term_->u : term_->v;
+      for (Index k = 0; k < term_->rank(); ++k) {
+        extended::addMultiple<S>(extended::dot<S>({right.column(k)}, {x}), {left.column(k)}, sum);
+      }
+    };
+  }
+
+  // The product in extra precision where the terms are far larger than their sum, and otherwise empty.
+  const PreciseProduct<S>& cancelling() const {
+    return cancelling_.get([this]() -> PreciseProduct<S> {
+      if (dwarfsBase() || term_->rank() == 0 || this->rows() == 0 || this->columns() == 0) return {};
+      double terms = 0;
+      for (Index k = 0; k < term_->rank(); ++k) {
+        terms = std::max(terms, norm2(term_->u.column(k)) * norm2(term_->v.column(k)));
+      }
+      if (terms * static_cast<double>(term_->rank()) < base_->norm() / 4) return {};
+      // The norm of the sum, by the power method.
+      const Buffer<S> x = randomVector<S>(this->columns(), 1);
+      const Buffer<S> y(this->rows());
+      double sum = 0;
+      for (int round = 0; round < 2 && sum * kHarmlessCancelling < terms; ++round) {
+        multiplyPlainly(false, x, y);
+        if (norm2<S>(y) == 0) break;
+        scale<S>(1 / norm2<S>(y), y, y);
+        multiplyPlainly(true, y, x);
+        sum = norm2<S>(x);
+      }
+      if (sum * kHarmlessCancelling >= terms) return {};
+      return sumPrecisely(sum > 0 ? std::min(exponentOf(terms / sum) + 2, kMostExtraBits) : kMostExtraBits);
+    });
   }
 
   MatrixPtr<S> base_;
   double weight_ = 1;
   std::shared_ptr<const LowRank<S>> term_;
   std::weak_ptr<const Factored<S>> factorsOfBase_;
+  Lazy<PreciseProduct<S>> cancelling_;
 };
 
 template <Scalar S>
@@ -105,6 +174,7 @@ class BorrowedFactors final : public Factorization<S> {
   void solveAdjoint(View<S> b, Span<S> x) const override { factors().solveAdjoint(b, x); }
   void solveMany(std::span<System<S>> systems) const override { factors().solveMany(systems); }
   double bytes() const override { return 0; }
+  double inverseBound() const override { return factors().inverseBound(); }
 
  private:
   const Factorization<S>& factors() const { return *owner_->foothold().factors; }
@@ -117,13 +187,15 @@ Method<S> baseMethod(const PlusLowRank<S>& matrix, const Rung& rung, double ownB
   if (rung.variant.empty()) {
     auto factors = matrix.factorsOfBase();
     if (!factors || matrix.rows() == 0) fail(Code::kBreakdown, "there are no factors to borrow");
-    return {.factor = [factors] { return std::make_unique<BorrowedFactors<S>>(factors); }};
+    return {.factor = [factors] {
+      return fromEvenForm<S>(factors->matrix(), std::make_unique<BorrowedFactors<S>>(factors));
+    }};
   }
   Rung inner = innerRung(rung);
   inner.settings.maxMemory -= ownBytes;
   // Whether A is singular does not matter.
   inner.settings.returnSingular = true;
-  return matrix.base().method(inner);
+  return balancedMethod(matrix.base(), inner);
 }
 
 template <Scalar S>

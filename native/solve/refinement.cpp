@@ -4,12 +4,12 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/condition.h"
 #include "solve/gmres.h"
 
 namespace structsolve {
 namespace {
 
-constexpr double kMostGrowth = 1e13;
 constexpr double kMostResidualOverSide = 1e-3;
 // A plain step that gains less than this is slower than GMRES, which costs one more product in all.
 constexpr double kFastContraction = 0.02;
@@ -26,7 +26,7 @@ double allowedResidual(const Norms& norms, double tolerance) {
 // The residual at which refinement has done its work. Once x is huge, no residual can save it from looking singular.
 double targetResidual(const Norms& norms, double matrixNorm, double tolerance) {
   const double certified = tolerance * (matrixNorm * norms.x + norms.b);
-  if (matrixNorm * norms.x > kMostGrowth * norms.b) return certified;
+  if (matrixNorm * norms.x > kSingularCondition * norms.b) return certified;
   return std::min(certified, allowedResidual(norms, tolerance));
 }
 
@@ -39,7 +39,7 @@ double backwardErrorOf(const Norms& norms, double matrixNorm) {
 }
 
 bool looksSingular(const Norms& norms, double matrixNorm, double tolerance) {
-  return !(matrixNorm * norms.x <= kMostGrowth * norms.b && norms.residual <= allowedResidual(norms, tolerance));
+  return !(matrixNorm * norms.x <= kSingularCondition * norms.b && norms.residual <= allowedResidual(norms, tolerance));
 }
 
 template <Scalar S>
@@ -53,12 +53,16 @@ template <Scalar S>
 Refined refine(const Operator<S>& a, const Factorization<S>& factors, const System<S>& system, double tolerance,
                int patience) {
   const double matrixNorm = a.norm();
+  const auto targetFor = [&](const Norms& norms) {
+    return std::max(system.enough * norms.b, targetResidual(norms, matrixNorm, tolerance));
+  };
   const auto excess = [&](const Norms& norms) {
     const bool finite = isFinite(backwardErrorOf(norms, matrixNorm));
-    return finite ? norms.residual / targetResidual(norms, matrixNorm, tolerance) : kInfinity;
+    return finite ? norms.residual / targetFor(norms) : kInfinity;
   };
   const auto verdict = [&](const Norms& norms, int steps) {
-    return Refined{backwardErrorOf(norms, matrixNorm), norms, steps, looksSingular(norms, matrixNorm, tolerance)};
+    const double error = backwardErrorOf(norms, matrixNorm);
+    return Refined{error, norms, steps, looksSingular(norms, matrixNorm, tolerance), 0, error};
   };
   if (system.norms && excess(*system.norms) <= 1) return verdict(*system.norms, 0);
 
@@ -66,6 +70,7 @@ Refined refine(const Operator<S>& a, const Factorization<S>& factors, const Syst
   Norms latest = measure(a, system.b, system.x, residual);
   if (!(excess(latest) > 1) || excess(latest) == kInfinity) return verdict(latest, 0);
 
+  const double firstError = backwardErrorOf(latest, matrixNorm);
   Norms best = latest;
   const auto x = Buffer<S>::copyOf(system.x);
   const Buffer<S> correction(x.size());
@@ -80,7 +85,7 @@ Refined refine(const Operator<S>& a, const Factorization<S>& factors, const Syst
       addMultiple(1.0, correction, x);
       ++steps;
     } else {
-      const double target = std::max(0.25 * targetResidual(latest, matrixNorm, tolerance), 1e-14 * latest.residual);
+      const double target = std::max(0.25 * targetFor(latest), 1e-14 * latest.residual);
       int taken = 0;
       const auto proceed = [&](double left, const std::function<double()>&) {
         ++taken;
@@ -103,7 +108,9 @@ Refined refine(const Operator<S>& a, const Factorization<S>& factors, const Syst
     copy(system.x, x);
     latest = measure(a, system.b, x, residual);
   }
-  return verdict(best, steps);
+  Refined refined = verdict(best, steps);
+  refined.firstError = firstError;
+  return refined;
 }
 
 template <Scalar S>

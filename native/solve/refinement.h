@@ -19,8 +19,14 @@ struct Refined {
   double backwardError = kInfinity;
   Norms norms{};
   int steps = 0;
-  bool singular = false;
+  // By looksSingular.
+  bool huge = false;
   Index iterations = 0;
+  // The backward error before refinement, which is about that of the factors.
+  double firstError = 0;
+  // The matrix is singular to working precision, and x may have no correct digit.
+  bool singular = false;
+  double forwardErrorBound = 0;
 };
 
 // Improves system.x until it meets the tolerance, stops improving, or has cost `patience` solves. Takes plain steps

@@ -19,6 +19,7 @@ Certificate joinParts(const Certificate& re, const Certificate& im) {
   joined.iterations = std::max(re.iterations, im.iterations);
   joined.forwardErrorBound = std::max(re.forwardErrorBound, im.forwardErrorBound);
   joined.singular = re.singular || im.singular;
+  joined.failed = re.failed || im.failed;
   return joined;
 }
 
@@ -45,13 +46,19 @@ SideList<S>::SideList(Arguments& in) {
 }
 
 template <Scalar S>
-std::span<Side<S>> SideList<S>::sidesFor(const Operator<S>& a) {
+void SideList<S>::solveWith(const Operator<S>& a, const std::function<void(std::span<Side<S>>)>& solve) {
   for (const Side<S>& side : sides_) {
     if (side.b.size() == a.rows() && side.x.size() == a.columns()) continue;
     fail(Code::kShape, "a native call was given vectors of ", side.b.size(), " and ", side.x.size(), " entries for a ",
          a.rows(), "×", a.columns(), " matrix");
   }
-  return sides_;
+  try {
+    solve(sides_);
+  } catch (const Error& error) {
+    if (error.code == Code::kNotConverged) report();
+    throw;
+  }
+  report();
 }
 
 template <Scalar S>
@@ -61,14 +68,15 @@ void SideList<S>::report() const {
     Certificate certificate = sides_[k].certificate;
     if (k + 1 < sides_.size() && continuesPrevious_[k + 1])
       certificate = joinParts(certificate, sides_[++k].certificate);
-    const std::array<double, kReportFields> fields{certificate.backwardError,
-                                                   static_cast<double>(certificate.rung),
-                                                   static_cast<double>(certificate.refinements),
-                                                   static_cast<double>(certificate.iterations),
-                                                   static_cast<double>(certificate.singular),
-                                                   timesPowerOfTwo(certificate.norms.residual, certificate.exponent),
-                                                   certificate.rcond,
-                                                   certificate.forwardErrorBound};
+    const std::array<double, kReportFields> fields{
+        certificate.backwardError,
+        static_cast<double>(certificate.rung),
+        static_cast<double>(certificate.refinements),
+        static_cast<double>(certificate.iterations),
+        certificate.failed ? -1.0 : static_cast<double>(certificate.singular),
+        timesPowerOfTwo(certificate.norms.residual, certificate.exponent),
+        certificate.rcond,
+        certificate.forwardErrorBound};
     for (const double field : fields) report_[next++] = field;
   }
 }

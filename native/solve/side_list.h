@@ -12,12 +12,12 @@ class SideList {
   // Reads their number, the report to fill, and then b and x for each.
   explicit SideList(Arguments& in);
 
-  // Checks the lengths.
-  std::span<Side<S>> sidesFor(const Operator<S>& a);
-
-  void report() const;
+  // Checks the lengths, calls solve(sides), and fills the report, also when that throws kNotConverged.
+  void solveWith(const Operator<S>& a, const std::function<void(std::span<Side<S>>)>& solve);
 
  private:
+  void report() const;
+
   std::vector<Side<S>> sides_;
   std::vector<bool> continuesPrevious_;
   Span<double> report_;

@@ -63,8 +63,7 @@ void solve(Arguments& in, Results& /*out*/) {
     const Ladder ladder(in);
     SideList<S> list(in);
     const MatrixPtr<S> a = readKeyedMatrix<S>(in);
-    solveCertified<S>(*a, ladder, list.sidesFor(*a));
-    list.report();
+    list.solveWith(*a, [&](std::span<Side<S>> sides) { solveCertified<S>(*a, ladder, sides); });
   });
 }
 
@@ -97,8 +96,9 @@ void solveFactored(Arguments& in, Results& /*out*/) {
     Ladder ladder = factored->ladder();
     ladder.adopt(readSettings(in));
     SideList<S> list(in);
-    solveCertified<S>(factored->matrix(), ladder, list.sidesFor(factored->matrix()), &factored->foothold());
-    list.report();
+    list.solveWith(factored->matrix(), [&](std::span<Side<S>> sides) {
+      solveCertified<S>(factored->matrix(), ladder, sides, &factored->foothold());
+    });
   });
 }
 

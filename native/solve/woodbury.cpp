@@ -71,6 +71,19 @@ void sharesOf(DenseView<S> v, View<S> x, Span<S> shares) {
 }
 
 template <Scalar S>
+double magnificationOf(const Lu<S>& capacitance) {
+  if (capacitance.size() == 0) return 1;
+  if (capacitance.isSingular()) return kInfinity;
+  return std::fmax(1, frobeniusNorm<S>(capacitance.inverse()) * (1 + frobeniusNorm(capacitance.factors())));
+}
+
+template <Scalar S>
+double Woodbury<S>::inverseBound() const {
+  const double base = base_->inverseBound();
+  return base < kInfinity ? base * magnificationOf(plain_.capacitance) : base;
+}
+
+template <Scalar S>
 Woodbury<S>::Woodbury(FactorizationPtr<S> base, std::shared_ptr<const LowRank<S>> update, bool dividesByPivots)
     : base_(std::move(base)), update_(std::move(update)), dividesByPivots_(dividesByPivots), plain_(prepare(false)) {}
 
@@ -193,6 +206,8 @@ void Woodbury<S>::polish() {
 
 template void sharesOf(DenseView<double>, View<double>, Span<double>);
 template void sharesOf(DenseView<Complex>, View<Complex>, Span<Complex>);
+template double magnificationOf(const Lu<double>&);
+template double magnificationOf(const Lu<Complex>&);
 template class Woodbury<double>;
 template class Woodbury<Complex>;
 

@@ -26,6 +26,10 @@ struct LowRank {
 template <Scalar S>
 void sharesOf(DenseView<S> v, View<S> x, Span<S> shares);
 
+// How much a capacitance matrix I + C magnifies the relative errors of its two terms.
+template <Scalar S>
+double magnificationOf(const Lu<S>& capacitance);
+
 template <Scalar S>
 class Woodbury final : public Factorization<S> {
  public:
@@ -41,6 +45,7 @@ class Woodbury final : public Factorization<S> {
   void solveMany(std::span<System<S>> systems) const override;
   std::optional<LogDeterminant<S>> logDeterminant() const override;
   double bytes() const override;
+  double inverseBound() const override;
   void polish() override;
 
  private:

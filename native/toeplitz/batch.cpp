@@ -3,6 +3,7 @@
 #include "toeplitz/batch.h"
 
 #include "solve/certified.h"
+#include "solve/small_residual.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {
@@ -24,6 +25,7 @@ class BatchSolver {
         inLanes_(in.flag()),
         size_(in.integer(1)),
         batch_(in.output<double>()),
+        bounds_(in.output<double>(ladder_.settings.full ? batch_.count() : 0)),
         x_(in.output<S>(batch_.count() * size_)),
         rhs_(in.vector<S>(x_.size())),
         columns_(in.vector<S>(x_.size())),
@@ -59,6 +61,9 @@ class BatchSolver {
         const Norms measured{norms.residual[lane], norms.x[lane], norms.b[lane]};
         if (looksSingular(measured, norms.matrix[lane], tolerance)) continue;
         const double error = backwardErrorOf(measured, norms.matrix[lane]);
+        // The ladder balances a member with uneven rows, and probes one that may be singular.
+        if (kEvenSpread * norms.leastRow[lane] < norms.matrix[lane]) continue;
+        if (!rulesOutSingularity(norms.inverse[lane] * norms.matrix[lane], error)) continue;
         batch_.succeed(first + lane, error);
         if (error <= tolerance) {
           unsolved &= ~bit;
@@ -90,8 +95,12 @@ class BatchSolver {
       for (const View<S> data : {column, View<S>(row), b}) {
         if (!isFinite(largestPart(data))) fail(Code::kNotFinite, "an entry is not finite");
       }
-      if (column[0] != S(row[0])) fail(Code::kInvalidArgument, "the row and the column disagree at their corner");
-      return solveCertified<S>(Toeplitz<S>(column, row), ladder_, b, x).backwardError;
+      if (abs1(column[0] - S(row[0])) > kRoundingMismatch * largestPart(column))
+        fail(Code::kInvalidArgument, "the row and the column disagree at their corner");
+      const Certificate certificate = solveCertified<S>(Toeplitz<S>(column, row), ladder_, b, x);
+      if (certificate.singular) fail(Code::kSingular, "the matrix is singular to working precision");
+      if (!bounds_.empty()) bounds_[member] = certificate.forwardErrorBound;
+      return certificate.backwardError;
     });
     if (!solved) spoil(x);
   }
@@ -100,6 +109,7 @@ class BatchSolver {
   bool inLanes_;
   Index size_;
   Batch batch_;
+  Span<double> bounds_;
   Span<S> x_;
   View<S> rhs_;
   View<S> columns_;

@@ -33,6 +33,9 @@ struct GroupNorms {
   double b[kMostLanes];
   double x[kMostLanes];
   double residual[kMostLanes];
+  // About the norm of the inverse or more, and the least norm of a row.
+  double inverse[kMostLanes];
+  double leastRow[kMostLanes];
 };
 
 template <Scalar S>

@@ -68,7 +68,8 @@ class Systems {
   Lanes<S>* correction() const { return vector(7); }
 
   // The recursion of levinson.cpp, which also borders the solution: 6n² flops, in one pass a step.
-  void solve(const Lanes<S>* side, Lanes<S>* solution) const {
+  // Returns the reciprocal of the last pivot.
+  Lanes<S> solve(const Lanes<S>* side, Lanes<S>* solution) const {
     const Lanes<S>* const diagonals = t();
     Lanes<S>* const forward = vector(4);
     Lanes<S> pivot = diagonals[0];
@@ -97,6 +98,18 @@ class Systems {
       sums = {};
       for (Index j = 0; j <= k; ++j) update(j, sums);
     }
+    return inverse;
+  }
+
+  // The square of what the inversion formula gives as a bound, from the predictors that solve() left.
+  Pack boundInverse(Lanes<S> inverse) const {
+    Pack ofForward{};
+    Pack ofBackward{};
+    for (Index j = 0; j < n_; ++j) {
+      ofForward += abs2(vector(4)[j]);
+      ofBackward += abs2(vector(5)[j]);
+    }
+    return abs2(inverse) * ofForward * ofBackward * static_cast<double>(n_ * n_);
   }
 
   void measure(GroupNorms& norms) const {
@@ -169,6 +182,8 @@ void BatchKernels<L, S>::solve(const SystemGroup<S>& group, GroupNorms& norms) {
   for (Index k = 0; k < n; ++k) {
     ofColumn += abs2(t[k]);
     ofRow += abs2(t[-k]);
+    // Every row holds one of these two halves.
+    if (k == n / 2) storeRoots(norms.leastRow, ofColumn < ofRow ? ofColumn : ofRow);
     ofB += abs2(systems.b()[k]);
     sum += (t[k] + t[-k]) * broadcast(static_cast<double>(n - k));
   }
@@ -176,7 +191,7 @@ void BatchKernels<L, S>::solve(const SystemGroup<S>& group, GroupNorms& norms) {
   storeRoots(norms.matrix, select(abs1(corner - t[0]) == 0, bound, broadcast(kNaN)));
   storeRoots(norms.b, ofB);
 
-  systems.solve(systems.b(), systems.x());
+  storeRoots(norms.inverse, systems.boundInverse(systems.solve(systems.b(), systems.x())));
   systems.measure(norms);
 }
 

@@ -91,6 +91,11 @@ class FourierFactors final : public Factorization<S> {
 
   double bytes() const override { return powers_.bytes() + reciprocals_.bytes(); }
 
+  double inverseBound() const override {
+    if (!isStableWrap(c_.wrap())) return kInfinity;
+    return 2 * kStableWrap * largestPart(reciprocals_) * (fast_ != nullptr ? 1 : static_cast<double>(c_.rows()));
+  }
+
   // Factoring again costs no more than reading the eigenvalues would.
   void store(Results& out) const override { out.number(0); }
 
@@ -205,6 +210,28 @@ FactorizationPtr<S> Circulant<S>::restore(Arguments& state) const {
   if (!state.nextIs(Value::Type::kNumber)) return toeplitz_.restore(state);
   state.integer(0, 0);
   return std::make_unique<FourierFactors<S>>(*this);
+}
+
+// The upper triangle was rounded when it took the wrap.
+template <Scalar S>
+PreciseProduct<S> Circulant<S>::preciseProduct(int bits) const {
+  const Index n = this->rows();
+  const ExtendedBuffer<S> lost(2 * n - 1);
+  scale<S>(-1, toeplitz_.diagonals().first(n - 1), lost.high);
+  extended::addMultiple<S>({wrap_}, {toeplitz_.diagonals().from(n)}, lost.slice(0, n - 1));
+  if (largestPart(lost.high) == 0) return toeplitz_.preciseProduct(bits);
+  const auto rest = std::make_shared<const Toeplitz<S>>(n, n, Buffer<S>::copyOf(lost.high));
+  return [rest, product = toeplitz_.preciseProduct(bits)](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+    product(adjoint, x, sum);
+    const Buffer<S> term(x.size());
+    adjoint ? rest->applyAdjoint(x, term) : rest->apply(x, term);
+    extended::addMultiple<S>({timesPowerOfTwo(1.0, rest->exponent())}, {term}, sum);
+  };
+}
+
+template <Scalar S>
+std::optional<Scaling> Circulant<S>::findScaling(Aim aim) const {
+  return isStableWrap(wrap_) ? std::nullopt : toeplitz_.findScaling(aim);
 }
 
 template class Circulant<double>;

@@ -32,6 +32,9 @@ class Circulant : public Matrix<S> {
   // A MethodEntry<Circulant> of that name, or else the method of asToeplitz().
   Method<S> method(const Rung& rung) const override;
   FactorizationPtr<S> restore(Arguments& state) const override;
+  bool decidesSingularity() const override { return toeplitz_.decidesSingularity(); }
+  PreciseProduct<S> preciseProduct(int bits) const override;
+  std::optional<Scaling> findScaling(Aim aim) const override;
 
  private:
   Circulant(View<S> column, Arguments& rest);

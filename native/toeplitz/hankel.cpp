@@ -1,6 +1,8 @@
 #include "toeplitz/hankel.h"
 
 #include "runtime/vector_ops.h"
+#include "solve/forwarding.h"
+#include "solve/precise_product.h"
 
 namespace structsolve {
 namespace {
@@ -23,9 +25,11 @@ Buffer<S> reversedCopy(View<S> x) {
 
 // H⁻¹ = J·T⁻¹
 template <Scalar S>
-class ReversedFactors final : public Factorization<S> {
+class ReversedFactors final : public ForwardingFactors<S> {
+  using ForwardingFactors<S>::factors_;
+
  public:
-  ReversedFactors(FactorizationPtr<S> factors, Index size) : factors_(std::move(factors)), size_(size) {}
+  ReversedFactors(FactorizationPtr<S> factors, Index size) : ForwardingFactors<S>(std::move(factors)), size_(size) {}
 
   void solve(View<S> b, Span<S> x) const override {
     factors_->solve(b, x);
@@ -35,8 +39,10 @@ class ReversedFactors final : public Factorization<S> {
   void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solveAdjoint(reversedCopy(b), x); }
 
   void solveMany(std::span<System<S>> systems) const override {
-    factors_->solveMany(systems);
-    for (const System<S>& system : systems) reverse(system.x, system.x);
+    finishingAlways([&] { factors_->solveMany(systems); },
+                    [&] {
+                      for (const System<S>& system : systems) reverse(system.x, system.x);
+                    });
   }
 
   std::optional<LogDeterminant<S>> logDeterminant() const override {
@@ -46,12 +52,7 @@ class ReversedFactors final : public Factorization<S> {
     return determinant;
   }
 
-  double bytes() const override { return factors_->bytes(); }
-  void polish() override { factors_->polish(); }
-  void store(Results& out) const override { factors_->store(out); }
-
  private:
-  FactorizationPtr<S> factors_;
   Index size_;
 };
 
@@ -92,6 +93,20 @@ Method<S> Hankel<S>::method(const Rung& rung) const {
 template <Scalar S>
 FactorizationPtr<S> Hankel<S>::restore(Arguments& state) const {
   return fromReversed(reversed_.restore(state));
+}
+
+template <Scalar S>
+PreciseProduct<S> Hankel<S>::preciseProduct(int bits) const {
+  return withReversedColumns(reversed_.preciseProduct(bits));
+}
+
+template <Scalar S>
+std::optional<Scaling> Hankel<S>::findScaling(Aim aim) const {
+  auto scaling = reversed_.findScaling(aim);
+  if (!scaling || scaling->columns.empty()) return scaling;
+  const Index n = this->columns();
+  scaling->columns = Weights(Buffer<double>::tabulate(n, [&](Index j) { return scaling->columns[n - 1 - j]; }));
+  return scaling;
 }
 
 template <Scalar S>

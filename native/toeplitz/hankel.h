@@ -26,6 +26,10 @@ class Hankel : public Matrix<S> {
   // A MethodEntry<Hankel> of that name, or else the method of reversed().
   Method<S> method(const Rung& rung) const override;
   FactorizationPtr<S> restore(Arguments& state) const override;
+  bool decidesSingularity() const override { return reversed_.decidesSingularity(); }
+  InverseNorm knownInverseNorm() const override { return reversed_.knownInverseNorm(); }
+  PreciseProduct<S> preciseProduct(int bits) const override;
+  std::optional<Scaling> findScaling(Aim aim) const override;
 
   // Turns a factorization of reversed() into one of this matrix.
   FactorizationPtr<S> fromReversed(FactorizationPtr<S> factors) const;

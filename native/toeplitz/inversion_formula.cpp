@@ -8,6 +8,7 @@
 
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "solve/forwarding.h"
 #include "solve/refinement.h"
 #include "toeplitz/inversion_kernels.h"
 #include "toeplitz/mirror.h"
@@ -155,6 +156,12 @@ class InversionFormula final : public Factorization<S> {
     return generators_.bytes() + pivots_.bytes() + 2 * (cyclic_.spectra[0].bytes() + negacyclic_.spectra[0].bytes());
   }
 
+  // Each factor of the formula has the norm of its spectrum.
+  double inverseBound() const override {
+    if (n_ <= kDirectInverseSize<S>) return static_cast<double>(n_) * norm2(u()) * norm2(polynomial(1));
+    return 4 * largestPart(negacyclic_.spectra[0]) * largestPart(negacyclic_.spectra[1]);
+  }
+
   // The formula corrects its own generators, so the error is squared at each step, as in Newton's iteration.
   void polish() override {
     if (std::exchange(polished_, true) || n_ == 0) return;
@@ -210,15 +217,11 @@ class InversionFormula final : public Factorization<S> {
 };
 
 template <Scalar S>
-class TradedFactors final : public Factorization<S> {
- public:
-  TradedFactors(const Toeplitz<S>& t, FactorizationPtr<S> factors) : t_(t), factors_(std::move(factors)) {}
+class TradedFactors final : public ForwardingFactors<S> {
+  using ForwardingFactors<S>::factors_;
 
-  void solve(View<S> b, Span<S> x) const override { factors_->solve(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solveAdjoint(b, x); }
-  void solveMany(std::span<System<S>> systems) const override { factors_->solveMany(systems); }
-  std::optional<LogDeterminant<S>> logDeterminant() const override { return factors_->logDeterminant(); }
-  double bytes() const override { return factors_->bytes(); }
+ public:
+  TradedFactors(const Toeplitz<S>& t, FactorizationPtr<S> factors) : ForwardingFactors<S>(std::move(factors)), t_(t) {}
 
   void store(Results& out) const override {
     if (traded_) factors_->store(out);
@@ -254,7 +257,6 @@ class TradedFactors final : public Factorization<S> {
   }
 
   const Toeplitz<S>& t_;
-  FactorizationPtr<S> factors_;
   bool traded_ = false;
 };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "solve/precise_product.h"
 #include "toeplitz/preconditioners.h"
 #include "toeplitz/toeplitz.h"
 
@@ -51,7 +53,37 @@ class ToeplitzPlusBand final : public Matrix<S> {
     });
   }
 
-  double bytes() const override { return outside_->bytes() + bytesOf<S>(1.0 * this->rows() * std::ssize(band_)); }
+  double bytes() const override { return outside_->bytes() + bytesOf<S>(2.0 * this->rows() * std::ssize(band_)); }
+
+  PreciseProduct<S> preciseProduct(int bits) const override {
+    return [this, outside = outside_->preciseProduct(bits)](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+      addExtendedProduct<S>(outside, adjoint, outsideScale_, {x}, sum);
+      forDiagonals([&](Index lag, View<S> entries) {
+        const Index shift = adjoint ? -lag : lag;
+        const ExtendedView<S> part{x.slice(std::max<Index>(-shift, 0), entries.size())};
+        const ExtendedSpan<S> target = sum.slice(std::max<Index>(shift, 0), entries.size());
+        const S inside = inside_[upper_ + lag];
+        extended::addProducts<S>({added_[upper_ + lag]}, part, target, adjoint);
+        extended::addMultiple<S>({adjoint ? conj(inside) : inside}, part, target);
+      });
+    };
+  }
+
+  std::optional<Scaling> findScaling(Aim aim) const override {
+    const Index n = this->rows();
+    const double spread = outsideScale_ * outside_->norm() / static_cast<double>(n);
+    const auto measure = [&](bool adjoint, View<double> weights, Span<double> sizes) {
+      double total = 0;
+      for (Index i = 0; i < n; ++i) total += weights[i];
+      fill(sizes, spread * total);
+      forDiagonals([&](Index lag, View<S> entries) {
+        const Index from = std::max<Index>(adjoint ? lag : -lag, 0);
+        const Index to = std::max<Index>(adjoint ? -lag : lag, 0);
+        for (Index i = 0; i < entries.size(); ++i) sizes[to + i] += abs1(entries[i]) * weights[from + i];
+      });
+    };
+    return equilibrate({n, n, measure}, aim);
+  }
 
   KrylovSetup<S> setupFor(const Rung& rung) const {
     return {.preconditioner = [this, rung] { return preconditioner(rung); },
@@ -70,6 +102,7 @@ class ToeplitzPlusBand final : public Matrix<S> {
     double largest = 0;
     for (Index lag = -upper_; lag <= lower; ++lag) {
       const Span<S> diagonal = band_.emplace_back(Buffer<S>::copyOf(in.vector<S>(n - std::abs(lag))));
+      added_.push_back(Buffer<S>::copyOf(diagonal));
       if (n == 0) break;
       const S entry = lag < 0 ? outerRow[-lag] : outerColumn[lag];
       inside_[upper_ + lag] = entry;
@@ -84,7 +117,9 @@ class ToeplitzPlusBand final : public Matrix<S> {
     this->exponent_ = exponentOf(std::max(largest, largestOutside));
     outsideScale_ = largestOutside == 0 ? 0 : timesPowerOfTwo(1.0, outside_->exponent() - this->exponent_);
     scaleByPowerOfTwo(-this->exponent_, inside_, inside_);
-    for (const Buffer<S>& diagonal : band_) scaleByPowerOfTwo(-this->exponent_, diagonal, diagonal);
+    for (const auto* diagonals : {&band_, &added_}) {
+      for (const Buffer<S>& diagonal : *diagonals) scaleByPowerOfTwo(-this->exponent_, diagonal, diagonal);
+    }
   }
 
   // Calls visit(i − j, entries).
@@ -100,14 +135,16 @@ class ToeplitzPlusBand final : public Matrix<S> {
     const Buffer<S> diagonals(2 * n - 1);
     scale(outsideScale_, outside_->diagonals(), diagonals);
     copy(inside_, diagonals.from(n - 1 - upper_));
-    std::vector<Buffer<S>> added;
-    forDiagonals([&](Index lag, View<S> sum) {
-      added.push_back(Buffer<S>::tabulate(sum.size(), [&](Index i) { return sum[i] - inside_[upper_ + lag]; }));
-    });
     bool hermitian = true;
-    for (Index k = 0; k < n && hermitian; ++k) hermitian = S(diagonals[n - 1 + k]) == conj(diagonals[n - 1 - k]);
+    for (Index k = 0; k < n && hermitian; ++k) hermitian = mirror(diagonals[n - 1 + k], diagonals[n - 1 - k]);
     if (rung.name == "pcg") requireHermitianForPcg(isHermitian());
-    return makePreconditioner<S>({diagonals, hermitian, added, upper_}, rung);
+    return makePreconditioner<S>({diagonals, hermitian, added_, upper_}, rung);
+  }
+
+  // Up to rounding, at the scale of the Toeplitz part or of the entries themselves.
+  bool mirror(S below, S above) const {
+    const double size = std::max({outsideScale_, largestPart(inside_), abs1(below)});
+    return abs1(below - conj(above)) <= kRoundingMismatch * size;
   }
 
   bool isHermitian() const {
@@ -118,7 +155,7 @@ class ToeplitzPlusBand final : public Matrix<S> {
     const Index n = this->rows();
     for (Index lag = 0; lag < n; ++lag) {
       for (Index i = 0; i < (lag < std::ssize(band_) ? n - lag : 1); ++i) {
-        if (entry(lag, i) != conj(entry(-lag, i))) return false;
+        if (!mirror(entry(lag, i), entry(-lag, i))) return false;
       }
     }
     return true;
@@ -126,8 +163,9 @@ class ToeplitzPlusBand final : public Matrix<S> {
 
   std::unique_ptr<const Toeplitz<S>> outside_;
   double outsideScale_ = 0;
-  // The Toeplitz part's entries within the band, and the diagonals of the sum there.
+  // The Toeplitz part's entries within the band, the diagonals that were added, and those of the sum.
   Buffer<S> inside_;
+  std::vector<Buffer<S>> added_;
   std::vector<Buffer<S>> band_;
   Index upper_ = 0;
 };

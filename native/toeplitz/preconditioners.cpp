@@ -17,15 +17,15 @@ namespace {
 // An eigenvalue below this fraction of the largest is rounding error.
 constexpr double kNegligibleEigenvalue = 1e-14;
 
-enum class Weights : bool { kStrang, kChan };
+enum class Window : bool { kStrang, kChan };
 
 // The added band counts by the means of its diagonals.
 template <Scalar S>
-Buffer<S> circulantColumn(const Preconditioned<S>& matrix, Weights weights, Index order) {
+Buffer<S> circulantColumn(const Preconditioned<S>& matrix, Window window, Index order) {
   const Index n = matrix.diagonals.size() / 2 + 1;
   const auto column = [&] {
     auto result = Buffer<S>::zeros(order);
-    if (weights == Weights::kStrang) {
+    if (window == Window::kStrang) {
       const Index reach = std::min(n - 1, order / 2);
       copy(matrix.diagonals.slice(n - 1, reach + 1), result);
       addMultiple(1.0, matrix.diagonals.slice(n - 1 - reach, reach), result.from(order - reach));
@@ -43,7 +43,7 @@ Buffer<S> circulantColumn(const Preconditioned<S>& matrix, Weights weights, Inde
   for (const Buffer<S>& diagonal : matrix.band) {
     S sum{};
     for (Index i = 0; i < diagonal.size(); ++i) sum += diagonal[i];
-    result[lag < 0 ? lag + order : lag] += sum / static_cast<double>(weights == Weights::kChan ? n : diagonal.size());
+    result[lag < 0 ? lag + order : lag] += sum / static_cast<double>(window == Window::kChan ? n : diagonal.size());
     ++lag;
   }
   return result;
@@ -53,9 +53,9 @@ template <Scalar S>
 class CirculantPreconditioner final : public Factorization<S> {
  public:
   // With `definite`, eigenvalues count by their magnitudes. A negligible one is raised to the least of the others.
-  CirculantPreconditioner(const Preconditioned<S>& matrix, Weights weights, bool definite)
+  CirculantPreconditioner(const Preconditioned<S>& matrix, Window window, bool definite)
       : plan_(Convolution<S>::plan(fastLength(matrix.diagonals.size() / 2 + 1), Wrap::kCyclic)),
-        reciprocals_(plan_->spectrumOf(circulantColumn(matrix, weights, plan_->length()))) {
+        reciprocals_(plan_->spectrumOf(circulantColumn(matrix, window, plan_->length()))) {
     const double floor = kNegligibleEigenvalue * largestPart(reciprocals_);
     double least = kInfinity;
     for (Index k = 0; k < reciprocals_.size(); ++k) {
@@ -106,22 +106,22 @@ template <Scalar S>
 FactorizationPtr<S> makePreconditioner(const Preconditioned<S>& matrix, const Rung& rung) {
   const std::string& choice = rung.variant;
   if (choice == "none" || matrix.diagonals.empty()) return nullptr;
-  const auto circulant = [&](Weights weights) {
-    return std::make_unique<CirculantPreconditioner<S>>(matrix, weights, rung.name == "pcg");
+  const auto circulant = [&](Window window) {
+    return std::make_unique<CirculantPreconditioner<S>>(matrix, window, rung.name == "pcg");
   };
-  if (choice == "strang") return circulant(Weights::kStrang);
-  if (choice == "chan") return circulant(Weights::kChan);
+  if (choice == "strang") return circulant(Window::kStrang);
+  if (choice == "chan") return circulant(Window::kChan);
   if (choice == "band" || !matrix.band.empty()) {
     return bandPreconditioner<S>(matrix, fitBand(matrix.diagonals, matrix.hermitian).diagonals);
   }
-  if (auto strang = circulant(Weights::kStrang); !strang->repaired()) return strang;
+  if (auto strang = circulant(Window::kStrang); !strang->repaired()) return strang;
   // Every other choice takes dozens of steps, which is more than a direct method costs.
   if (!rung.last) fail(Code::kNotConverged, "Strang's circulant is singular or indefinite");
   if (matrix.hermitian) {
     if (const BandFit<S> fit = fitBand(matrix.diagonals, true); fit.close)
       return bandPreconditioner<S>(matrix, fit.diagonals);
   }
-  return circulant(Weights::kChan);
+  return circulant(Window::kChan);
 }
 
 template <Scalar S>

@@ -7,6 +7,8 @@
 
 #include "fft/direct_product.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "solve/precise_product.h"
 #include "toeplitz/inversion_formula.h"
 #include "toeplitz/mirror.h"
 #include "toeplitz/pieces.h"
@@ -52,13 +54,15 @@ Buffer<S> diagonalsOf(View<S> column, View<S> row) {
 }
 
 template <Scalar S>
-Symmetry symmetryOf(View<S> diagonals) {
+Symmetry symmetryOf(View<S> diagonals, bool& exact) {
   const Index last = diagonals.size() - 1;
   const auto mirrors = [&](auto image) {
-    for (Index k = last / 2; k <= last; ++k) {
-      if (diagonals[k] != image(diagonals[last - k])) return false;
+    double most = 0;
+    for (Index k = last / 2; k <= last && most <= kRoundingMismatch; ++k) {
+      most = std::max(most, abs1(diagonals[k] - image(diagonals[last - k])));
     }
-    return true;
+    exact = most == 0;
+    return most <= kRoundingMismatch;
   };
   if (mirrors([](S t) { return conj(t); })) return Symmetry::kHermitian;
   if (mirrors([](S t) { return t; })) return Symmetry::kSymmetric;
@@ -73,7 +77,8 @@ template <Scalar S>
 Toeplitz<S>::Toeplitz(Index rows, Index columns, Buffer<S> diagonals)
     : Matrix<S>(rows, columns), diagonals_(std::move(diagonals)) {
   this->exponent_ = normalizeExponent(diagonals_);
-  if (rows == columns) symmetry_ = symmetryOf(diagonals_);
+  if (rows == columns) symmetry_ = symmetryOf<S>(diagonals_, exactlyHermitian_);
+  exactlyHermitian_ = exactlyHermitian_ && symmetry_ == Symmetry::kHermitian;
   if (rows == 0 || columns == 0) return;
   Index first = 0;
   Index last = diagonals_.size() - 1;
@@ -141,7 +146,7 @@ void Toeplitz<S>::apply(View<S> x, Span<S> y) const {
 
 template <Scalar S>
 void Toeplitz<S>::applyAdjoint(View<S> x, Span<S> y) const {
-  if (symmetry_ == Symmetry::kHermitian || band_.empty()) return apply(x, y);
+  if (exactlyHermitian_ || band_.empty()) return apply(x, y);
   if (multipliesDirectly<S>(x.size(), y.size())) {
     const Buffer<S> mirrored(x.size());
     conjugateReverse(x, mirrored);
@@ -215,8 +220,51 @@ FactorizationPtr<S> Toeplitz<S>::restore(Arguments& state) const {
 template <Scalar S>
 bool Toeplitz<S>::decidesSingularity() const {
   const Index n = this->rows();
-  if (n < 2 || n != this->columns() || upperBandwidth_ > 1 || lowerBandwidth() > 1) return false;
-  return Tridiagonal(n, at(1), at(0), at(-1)).isKnownRegular();
+  if (n < 2 || n != this->columns()) return false;
+  if (upperBandwidth_ == 0 || lowerBandwidth() == 0) return at(0) != S{};
+  return upperBandwidth_ == 1 && lowerBandwidth() == 1 && Tridiagonal(n, at(1), at(0), at(-1)).isKnownRegular();
+}
+
+// The matrix is a section of the skew-circulant that multiplies by it. So its numerical range keeps as far from zero
+// as that one's eigenvalues do, when they lie on one side of it.
+template <Scalar S>
+InverseNorm Toeplitz<S>::knownInverseNorm() const {
+  const Index n = this->rows();
+  if (n < 2 || n != this->columns()) return {};
+  if (upperBandwidth_ <= 1 && lowerBandwidth() <= 1) return Tridiagonal(n, at(1), at(0), at(-1)).inverseNorm();
+  double least = kInfinity;
+  if (const Embedding* known = embedding_.peek()) {
+    const Complex turn = conj(phase(at(0)));
+    for (Index k = 0; k < known->symbol.size(); ++k) least = std::min(least, real(turn * Complex(known->symbol[k])));
+  } else {
+    least = 2 * abs(at(0));
+    for (Index k = 0; k < band_.size() && least > 0; ++k) least -= abs(band_[k]);
+  }
+  return {0, least > 0 ? 1 / least : kInfinity};
+}
+
+template <Scalar S>
+PreciseProduct<S> Toeplitz<S>::preciseProduct(int bits) const {
+  return slicedProduct<S>(diagonals_, termsOfConvolution<S>(diagonals_, *this), bits, [this](Buffer<S> slice) {
+    return std::make_shared<const Toeplitz>(this->rows(), this->columns(), std::move(slice));
+  });
+}
+
+// Only the schoolbook sum is accurate in small rows. A triangular matrix needs no scaling to be solved so.
+template <Scalar S>
+std::optional<Scaling> Toeplitz<S>::findScaling(Aim aim) const {
+  const Index m = this->rows();
+  const Index n = this->columns();
+  if (band_.empty() || !multipliesDirectly<S>(n, m) || !multipliesDirectly<S>(m, n)) return std::nullopt;
+  if (m == n) {
+    if (upperBandwidth_ == 0 || lowerBandwidth() == 0) return std::nullopt;
+    // Every row and column holds the diagonal, and one of its neighbours. The largest entry is about 1.
+    if (kEvenSpread * (abs1(at(0)) + std::min(abs1(at(1)), abs1(at(-1)))) >= 2) return std::nullopt;
+    const double below = sumOfSquares<S>(diagonals_.slice(n - 1, n / 2 + 1));
+    const double above = sumOfSquares<S>(diagonals_.slice(n - 1 - n / 2, n / 2 + 1));
+    if (abs2(kEvenSpread) * std::min(below, above) >= sumOfSquares<S>(diagonals_)) return std::nullopt;
+  }
+  return equilibrate(sizesByColumns(*this), aim);
 }
 
 template class Toeplitz<double>;

@@ -6,7 +6,7 @@
 
 namespace structsolve {
 
-// Real symmetric data is kHermitian, and real skew data is kSkewSymmetric.
+// Up to rounding. Real symmetric data is kHermitian, and real skew data is kSkewSymmetric.
 enum class Symmetry : std::uint8_t { kNone, kSymmetric, kHermitian, kSkewSymmetric, kSkewHermitian };
 
 template <Scalar S>
@@ -44,6 +44,9 @@ class Toeplitz : public Matrix<S> {
   Method<S> method(const Rung& rung) const override;
   FactorizationPtr<S> restore(Arguments& state) const override;
   bool decidesSingularity() const override;
+  InverseNorm knownInverseNorm() const override;
+  PreciseProduct<S> preciseProduct(int bits) const override;
+  std::optional<Scaling> findScaling(Aim aim) const override;
 
  private:
   struct Embedding {
@@ -61,6 +64,7 @@ class Toeplitz : public Matrix<S> {
   View<S> band_;
   Index upperBandwidth_ = 0;
   Symmetry symmetry_ = Symmetry::kNone;
+  bool exactlyHermitian_ = false;
   Lazy<Embedding> embedding_;
   Lazy<std::shared_ptr<const ToeplitzPieces<S>>> pieces_;
   mutable std::atomic<double> normBound_{-1};

@@ -14,9 +14,11 @@ namespace {
 
 // So many coefficients come from plain substitution, which is backward stable and at this length no slower.
 constexpr Index kSubstitutedTerms = 64;
+// Beyond this the early entries of a solution would lose digits that substitution keeps.
+constexpr double kMostSeriesGrowth = 1e3;
 
 template <Scalar S>
-FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t) {
+FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t, bool yields) {
   const Index n = t.rows();
   FundamentalSystem<S> generators{Buffer<S>::zeros(n), Buffer<S>::zeros(n)};
   LogDeterminant<S> determinant(Trust::kExact);
@@ -37,13 +39,16 @@ FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t) {
     scale(diagonal, generators.v, generators.v);
     generators.u[0] = S{1} / diagonal;
   }
+  const double growth = std::max(largestPart(generators.u) * abs(diagonal), largestPart(generators.v));
+  if (yields && !(growth <= kMostSeriesGrowth)) fail(Code::kBreakdown, "the reciprocal series grows");
   return inversionFormula<S>(t, generators, determinant);
 }
 
 template <Scalar S>
 Method<S> triangularMethod(const Toeplitz<S>& t, const Rung& rung) {
   t.requireSquare(rung);
-  return {.bytes = bytesOf<S>(12.0 * static_cast<double>(t.rows())), .factor = [&t] { return factorTriangular(t); }};
+  return {.bytes = bytesOf<S>(12.0 * static_cast<double>(t.rows())),
+          .factor = [&t, yields = rung.variant == "bounded"] { return factorTriangular(t, yields); }};
 }
 
 const MethodEntry<Toeplitz, triangularMethod<double>, triangularMethod<Complex>> triangularEntry{"triangular"};

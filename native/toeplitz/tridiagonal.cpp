@@ -63,6 +63,17 @@ double Tridiagonal::condition() const {
   return std::max(abs(eigenvalue(1)), abs(eigenvalue(size_))) / abs(eigenvalue(smallest()));
 }
 
+InverseNorm Tridiagonal::inverseNorm() const {
+  if (isNormal()) {
+    const double norm = isSingular() ? kInfinity : 1 / abs(eigenvalue(smallest()));
+    return {norm, norm};
+  }
+  // The least eigenvalue of the comparison matrix's symmetric part.
+  const double mean = (abs(lower_) + abs(upper_)) / 2;
+  const double least = Tridiagonal(size_, -mean, abs(diagonal_), -mean).eigenvalue(1).re;
+  return {0, least > 0 ? 1 / least : kInfinity};
+}
+
 // With w the larger root of w² − d·w + s² and ρ·w the smaller, the determinant is wⁿ·(1 + ρ + … + ρⁿ).
 template <Scalar S>
 LogDeterminant<S> Tridiagonal::determinant() const {

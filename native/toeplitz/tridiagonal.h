@@ -2,7 +2,7 @@
 // eigenvalues are d + 2s·cos(jπ/(n + 1)) for j = 1 … n. Each form takes O(1).
 #pragma once
 
-#include "solve/log_determinant.h"
+#include "solve/operator.h"
 
 namespace structsolve {
 
@@ -22,6 +22,8 @@ class Tridiagonal {
   Index smallest() const;
   // ‖A‖₂·‖A⁻¹‖₂, for a normal matrix.
   double condition() const;
+  // Exact for a normal matrix. For another, a bound where the diagonal dominates.
+  InverseNorm inverseNorm() const;
 
   template <Scalar S>
   LogDeterminant<S> determinant() const;

@@ -107,15 +107,18 @@ const verbs = [
   method(T, 'StructuredMatrix.multiply', complexB, { out: complexZeros(3) }),
   method(T, 'StructuredMatrix.rcond', choices),
   ...[
-    ['solve', b, { ...choices, ...one }],
-    ['solveMany', [b, complexB], { ...choices, ...many }],
+    ['solve', b, { ...choices, ...one, accuracy: 'full' }],
+    ['solveMany', [b, complexB], { ...choices, ...many, accuracy: 'full' }],
     ['leastSquares', b, fitting],
     ['leastSquaresMany', [b, complexB], { ...fitting, ...many }],
     ['factor', choices],
     ['logDet', choices],
   ].flatMap(([name, ...values]) => withAsync({ name: `StructuredMatrix.${name}`, values }, T)),
-  ...withAsync({ name: 'Factorization.solve', values: [b, one] }, factors),
-  ...withAsync({ name: 'Factorization.solveMany', values: [[b, complexB], many] }, factors),
+  ...withAsync({ name: 'Factorization.solve', values: [b, { ...one, accuracy: 'full' }] }, factors),
+  ...withAsync(
+    { name: 'Factorization.solveMany', values: [[b, complexB], { ...many, accuracy: 'backward' }] },
+    factors,
+  ),
   ...['multiply', 'multiplyInverse'].flatMap((name) => [
     method(L, `Factor.${name}`, b),
     method(L, `Factor.${name}Async`, complexB, control),
@@ -136,7 +139,7 @@ const pick = { g: twoRows(1, 1, 1, 0.1, 0.3, -0.1), signature: [1, -1] };
 
 const functions = [
   ...withAsync(call('solveToeplitzBatch', { ...batch, firstRows: [2, 0, 4, 3] }, batchOptions)),
-  ...withAsync(call('solveToeplitzBatch', { ...batch, symmetry: 'symmetric' }, {})),
+  ...withAsync(call('solveToeplitzBatch', { ...batch, symmetry: 'symmetric' }, { accuracy: 'full' })),
   ...withAsync(call('cholesky', T, { ...limits, store: false })),
   ...['ldu', 'blockLdu', 'inverseUdl', 'zw', 'inverseWz'].map((name) => call(name, T, limits)),
   call('qr', T, { ...limits, orthogonality: 1e-8 }),
@@ -163,7 +166,7 @@ const series = [1, 3, 2, 5, 4, 6];
 const signals = [
   call('fft', b, { out: complexZeros(3) }),
   call('ifft', complexB, { out: complexZeros(3) }),
-  call('convolve', b, Float64Array.of(1, 1), { mode: 'same', out: new Float64Array(3) }),
+  call('convolve', b, Float64Array.of(1, 1), { mode: 'same', method: 'fft', out: new Float64Array(3) }),
   call('deconvolve', b, [2, 1], { ...fitting, mode: 'same' }),
   call('identifyFilter', series, series.toReversed(), { ...fitting, length: 3, past: 'zero' }),
   call('autocovariance', series, { maxLag: 2, removeMean: true }),

@@ -22,8 +22,10 @@ class DenseQr final : public LeastSquaresFactors<S> {
       for (Index i = 0; b_.isAdjoint() && i < n; ++i) stacked(first_ + j, i) = conj(column[i]);
     }
     // A damping far below rounding keeps every pivot from being zero.
-    const double floor = std::fmax(damping, 0.01 * kEpsilon * a.norm());
-    for (Index j = 0; j < n; ++j) stacked((first_ > 0 ? 0 : b_.rows()) + j, j) = floor;
+    for (Index j = 0; j < n; ++j) {
+      const double size = norm2<S>(stacked.column(j));
+      stacked((first_ > 0 ? 0 : b_.rows()) + j, j) = std::fmax(damping, 0.01 * kEpsilon * (size > 0 ? size : a.norm()));
+    }
     qr_ = Qr<S>(std::move(stacked));
   }
 

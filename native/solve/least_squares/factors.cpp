@@ -105,7 +105,38 @@ class Weighted final : public Wrapping<S> {
   bool stable_;
 };
 
+// (−λ·q, p/λ) solves it for (g/λ, −λ·f).
+template <Scalar S>
+class Exchanged final : public Wrapping<S> {
+ public:
+  Exchanged(FactorizationPtr<S> factors, double damping) : Wrapping<S>(std::move(factors)), damping_(damping) {}
+
+  Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
+                       const Approach<S>& approach) const override {
+    const Augmented<S> turned{Buffer<S>(side.lower.size()), Buffer<S>(side.upper.size())};
+    const Augmented<S> found{Buffer<S>(side.lower.size()), Buffer<S>(side.upper.size())};
+    scale(1 / damping_, side.lower, turned.upper);
+    scale(-damping_, side.upper, turned.lower);
+    const Index steps = factors().solveAugmented(turned, found, approach);
+    scale(damping_, found.lower, solution.upper);
+    scale(-1 / damping_, found.upper, solution.lower);
+    return steps;
+  }
+
+  double resolution() const override { return factors().resolution(); }
+
+ private:
+  const LeastSquaresFactors<S>& factors() const { return static_cast<const LeastSquaresFactors<S>&>(*this->inner_); }
+
+  double damping_;
+};
+
 }  // namespace
+
+template <Scalar S>
+FactorizationPtr<S> exchangedFactors(FactorizationPtr<S> factors, double damping) {
+  return std::make_unique<Exchanged<S>>(std::move(factors), damping);
+}
 
 template <Scalar S>
 void LeastSquaresFactors<S>::invertNormal(const Tall<S>& b, View<S> z, Span<S> q) const {
@@ -118,14 +149,29 @@ void LeastSquaresFactors<S>::invertNormal(const Tall<S>& b, View<S> z, Span<S> q
 }
 
 template <Scalar S>
-double LeastSquaresFactors<S>::estimateLeastValue(const Tall<S>& b, int steps) const {
+double LeastSquaresFactors<S>::estimateLeastValue(const Tall<S>& b, int steps, const Scaling& scaling) const {
   Buffer<S> z = randomVector<S>(b.columns(), 5);
   Buffer<S> q(b.columns());
   double growth = norm2(z);
   for (int step = 0; step < steps; ++step) {
     checkpoint();
     scale(1 / growth, z, z);
-    invertNormal(b, z, q);
+    scaling.columns.apply<S>(z, z);
+    if (scaling.rows.empty()) {
+      invertNormal(b, z, q);
+    } else {
+      // B is square: B⁻¹·diag(rows)²·B⁻*.
+      const auto side = Augmented<S>::zeros(b);
+      const auto start = Augmented<S>::zeros(b);
+      const auto solution = Augmented<S>::zeros(b);
+      copy<S>(z, side.lower);
+      solveAugmented(side, solution, {start, 1, kEpsilon});
+      setZero<S>(side.lower);
+      scaling.rows.apply<S>(scaling.rows.times<S>(solution.upper), side.upper);
+      solveAugmented(side, solution, {start, norm2(side.upper), kEpsilon});
+      copy<S>(solution.lower, q);
+    }
+    scaling.columns.apply<S>(q, q);
     growth = norm2(q);
     if (!isFinite(growth) || growth == 0) return 0;
     std::swap(z, q);
@@ -142,16 +188,16 @@ bool LeastSquaresFactors<S>::findsFullRank(const Tall<S>& b) const {
 
 // Whatever the factors are, the part of the error along a null vector of B never shrinks.
 template <Scalar S>
-bool LeastSquaresFactors<S>::recoversRandomVector(const Tall<S>& b) const {
+bool LeastSquaresFactors<S>::recoversRandomVector(const Tall<S>& b, const Weights& units) const {
   const Buffer<S> error = randomVector<S>(b.columns(), 6);
   const auto side = Augmented<S>::zeros(b);
   const auto start = Augmented<S>::zeros(b);
   const auto found = Augmented<S>::zeros(b);
   for (double size = norm2(error); size > 1e-6;) {
     checkpoint();
-    b.apply(error, side.upper);
+    b.apply(units.times<S>(error), side.upper);
     solveAugmented(side, found, {start, norm2(side.upper), kEpsilon});
-    addMultiple(-1.0, found.lower, error);
+    addMultiple<S>(-1, units.inverse().times<S>(found.lower), error);
     const double before = std::exchange(size, norm2(error));
     if (!(size < 0.5 * before)) return false;
   }
@@ -186,6 +232,8 @@ FactorizationPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight,
   return std::make_unique<Weighted<S>>(std::move(factors), weight, stable);
 }
 
+template FactorizationPtr<double> exchangedFactors(FactorizationPtr<double>, double);
+template FactorizationPtr<Complex> exchangedFactors(FactorizationPtr<Complex>, double);
 template class LeastSquaresFactors<double>;
 template class LeastSquaresFactors<Complex>;
 template FactorizationPtr<double> seminormalFactors(const Operator<double>&, FactorizationPtr<double>);

@@ -66,10 +66,10 @@ class LeastSquaresFactors : public Factorization<S> {
   virtual bool findsFullRank(const Tall<S>& b) const;
 
   // Whether refinement finds a random q again from B·q: the test for factors too inexact to show a small σ.
-  bool recoversRandomVector(const Tall<S>& b) const;
+  bool recoversRandomVector(const Tall<S>& b, const Weights& units = {}) const;
 
-  // The least singular value of [B; λ·I], from above.
-  double estimateLeastValue(const Tall<S>& b, int steps) const;
+  // The least singular value of [B; λ·I], from above; or that of the matrix which the scaling turned into B.
+  double estimateLeastValue(const Tall<S>& b, int steps, const Scaling& scaling = {}) const;
 
   // The driver starts from zero, and does all else through solveAugmented.
   void solve(View<S> b, Span<S> x) const final;
@@ -90,6 +90,10 @@ double augmentedWeight(double matrixNorm, double damping);
 // On factors of [α·I, B; B*, −λ²/α·I]. Stable ones square no condition number.
 template <Scalar S>
 FactorizationPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight, bool stable = true);
+
+// Turns factors for a square B into factors for B*, whose damped system is the same with its halves exchanged.
+template <Scalar S>
+FactorizationPtr<S> exchangedFactors(FactorizationPtr<S> factors, double damping);
 
 // LSQR (Paige and Saunders 1982). The preconditioner may be null; its solve() is near (B*·B + λ²·I)⁻¹, and Hermitian
 // positive definite. Gives up after `budget` iterations, unless the rung is the last or has its own limit.

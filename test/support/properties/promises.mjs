@@ -1,5 +1,5 @@
 // The promises of the package, each checked on one matrix. A broken one goes into the tally.
-import { StructSolveError } from 'structsolve';
+import { inverse, StructSolveError } from 'structsolve';
 
 import { abs, sub } from '../complex.mjs';
 import { leastSquaresError } from '../least_squares.mjs';
@@ -18,8 +18,14 @@ const MOST_LEAST_SQUARES_ORDER = 70;
 const SAFE_CONDITION = 1e11;
 // Beyond this the oracle's elimination has too few correct digits to judge by.
 const MOST_JUDGED_CONDITION = 1e13;
+// An x without the flag has at least this accuracy.
+const MOST_UNFLAGGED_ERROR = 1e-2;
+// What `accuracy: 'full'` and `rcond` promise, with room for the oracle's own estimate of the condition number.
+const FULL_CONDITION = 5e11;
+const RCOND_FACTOR = 4.5;
 // Named methods may take O(n³).
 const MOST_NAMED_ORDER = 800;
+const ENTRYWISE = ['bjorck-pereyra', 'substitution'];
 const REFUSALS = ['ERR_SINGULAR', 'ERR_NOT_CONVERGED', 'ERR_OVERFLOW'];
 const METHOD_REFUSALS = [
   ...REFUSALS,
@@ -158,9 +164,17 @@ export class Trial {
     this.#judge(promise, honest && shaped && named, `${by} reports ${result.backwardError}, but has ${error}`);
 
     const bound = result.forwardErrorBound;
-    const forward = bound === undefined ? undefined : this.#forwardError(x, side);
-    if (forward !== undefined)
+    const forward = this.#forwardError(x, side);
+    if (forward !== undefined && bound !== undefined)
       this.#judge('forwardErrorBound', forward <= bound, `${by} gives ${bound} for ${forward}`);
+    if (result.singular) this.#judge('singular', this.#isIllConditioned(), `${by} is flagged`);
+    // These may solve the rounded b accurately at any condition number, so the x that made b is no oracle for them.
+    else if (
+      forward !== undefined &&
+      tolerance <= this.tolerance &&
+      (reference.dense || !ENTRYWISE.includes(result.method))
+    )
+      this.#judge('singular', forward <= MOST_UNFLAGGED_ERROR, `${by} is off by ${forward} and not flagged`);
   }
 
   #forwardError(x, { b, x: wanted }) {
@@ -193,6 +207,52 @@ export class Trial {
     const checked = this.reference.dense ? results : results.slice(0, 2);
     for (const [k, result] of checked.entries())
       this.#checkSolution(promise, result, sides[k], { tolerance, method }, label);
+  }
+
+  /** Only where the oracle holds the very entries, so that its residual in twice the precision tells the last digit. */
+  fullAccuracy() {
+    const { matrix, reference } = this;
+    if (!reference.dense || !reference.hasExactEntries || reference.norm === 0) return;
+    const side = this.#side();
+    const isFair = (error) => REFUSALS.includes(error.code) && reference.condition > FULL_CONDITION;
+    const result = this.#attempt(
+      "accuracy: 'full'",
+      () => matrix.solve(side.given, { accuracy: 'full' }),
+      isFair,
+      'auto',
+    );
+    const error = result && this.#forwardError(timesScalar(result.x, reference.scale / side.scale), side);
+    if (error === undefined) return;
+    const holds = error <= 1.05 * result.forwardErrorBound && result.forwardErrorBound < 1e-15;
+    this.#judge("accuracy: 'full'", holds, `${result.method} is off by ${error}, and says ${result.forwardErrorBound}`);
+  }
+
+  rcond() {
+    const { matrix, random, reference } = this;
+    if (!reference.dense) return;
+    const kept = random.uniform() < 0.3;
+    const action = () =>
+      (kept ? matrix.factor({ tolerance: this.tolerance }) : matrix).rcond(
+        kept ? undefined : { tolerance: this.tolerance },
+      );
+    const rcond = this.#attempt('rcond', action, this.#isFairRefusal('auto'), 'auto');
+    if (rcond === undefined) return;
+    const { condition } = reference;
+    const ratio = rcond * condition;
+    const holds = condition < MOST_JUDGED_CONDITION ? ratio < RCOND_FACTOR && ratio > 1 / RCOND_FACTOR : rcond < 1e-12;
+    this.#judge('rcond', holds, `${rcond} at condition ${condition}`);
+  }
+
+  inverse() {
+    const { matrix, reference } = this;
+    if (!reference.dense || matrix.rows > MOST_LEAST_SQUARES_ORDER || !(reference.condition < MOST_JUDGED_CONDITION))
+      return;
+    // It needs a displacement equation that determines the matrix, and its generator loses the condition number.
+    const isFair = ({ code }) => ['ERR_INVALID_ARGUMENT', 'ERR_TOO_LARGE'].includes(code) || reference.condition > 1e6;
+    const result = this.#attempt('inverse', () => inverse(matrix).toDense(), isFair, 'auto');
+    if (!result) return;
+    const error = relativeError(timesScalar(result.data, reference.scale), reference.dense.inverse().data);
+    this.#judge('inverse', error < 1e-2, `off by ${error} at condition ${reference.condition}`);
   }
 
   /** The determinant to expect, and the condition number that limits its accuracy. */
@@ -294,5 +354,8 @@ export class Trial {
     if (matrix.rows !== matrix.columns) return;
     for (const method of ['auto', ...some(matrix.methods())]) this.solve(method);
     this.logDet(some(matrix.methods()));
+    this.fullAccuracy();
+    this.rcond();
+    this.inverse();
   }
 }

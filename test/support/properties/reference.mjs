@@ -56,6 +56,7 @@ export class Reference {
     this.#entry = adjoint ? (i, j) => conjugated(specimen.entry(j, i)) : specimen.entry;
     this.matrix = adjoint ? specimen.matrix.adjoint() : specimen.matrix;
     this.scale = specimen.unscaled ? 1 : scale;
+    this.hasExactEntries = !specimen.rounded && !specimen.productError;
     this.productError = specimen.productError ?? 0;
     const { rows, columns } = this.matrix;
     /** Only for a small matrix. */

@@ -3,7 +3,7 @@
 
 #include "runtime/scalar.h"
 
-namespace structsolve::wide {
+namespace structsolve::extended {
 
 struct Real {
   double high = 0;
@@ -33,21 +33,19 @@ inline Real operator/(Real a, Real b) {
   return exactSum(quotient, (a - b * Real{quotient}).high / b.high);
 }
 
-struct Complex {
+struct Pair {
   Real re{};
   Real im{};
 };
 
-inline Complex operator+(const Complex& a, const Complex& b) { return {a.re + b.re, a.im + b.im}; }
-inline Complex operator-(const Complex& a, const Complex& b) { return {a.re - b.re, a.im - b.im}; }
-inline Complex operator*(const Complex& a, const Complex& b) {
-  return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
+inline Pair operator+(const Pair& a, const Pair& b) { return {a.re + b.re, a.im + b.im}; }
+inline Pair operator-(const Pair& a, const Pair& b) { return {a.re - b.re, a.im - b.im}; }
+inline Pair operator*(const Pair& a, const Pair& b) { return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re}; }
 
 inline Real widen(double a) { return {a}; }
-inline Complex widen(structsolve::Complex a) { return {{a.re}, {a.im}}; }
+inline Pair widen(Complex a) { return {{a.re}, {a.im}}; }
 inline double rounded(Real a) { return a.high; }
-inline structsolve::Complex rounded(const Complex& a) { return {a.re.high, a.im.high}; }
+inline Complex rounded(const Pair& a) { return {a.re.high, a.im.high}; }
 
 template <class Number>
 Number power(Number base, Index exponent) {
@@ -59,11 +57,12 @@ Number power(Number base, Index exponent) {
   return result;
 }
 
-// exp(πi·k/n), for an angle of at most 2π in size, from the Taylor series.
-inline Complex rotationBy(Index k, Index n) {
-  constexpr Real kWidePi{kPi, 1.2246467991473532e-16};
-  const Real angle = kWidePi * Real{static_cast<double>(k)} / Real{static_cast<double>(n)};
-  Complex sum;
+inline constexpr Real kLongPi{kPi, 1.2246467991473532e-16};
+
+// exp(i·angle), from the Taylor series.
+inline Pair rotationBy(Real angle) {
+  if (std::fabs(angle.high) > 2 * kPi) angle = angle - kLongPi * Real{2 * std::round(angle.high / (2 * kPi))};
+  Pair sum;
   Real term{1};
   for (double order = 1; std::fabs(term.high) > 1e-34; order += 2) {
     sum.re = sum.re + term;
@@ -74,4 +73,9 @@ inline Complex rotationBy(Index k, Index n) {
   return sum;
 }
 
-}  // namespace structsolve::wide
+// exp(πi·k/n)
+inline Pair rotationBy(Index k, Index n) {
+  return rotationBy(kLongPi * Real{static_cast<double>(k)} / Real{static_cast<double>(n)});
+}
+
+}  // namespace structsolve::extended

@@ -1,0 +1,185 @@
+#include "solve/small_residual.h"
+
+#include <algorithm>
+
+#include "runtime/task.h"
+#include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "solve/full_accuracy.h"
+
+namespace structsolve {
+namespace {
+
+// Refinement for the sake of other units gains many digits a step, or none.
+constexpr int kMostUnitSteps = 4;
+// An x is flagged when the condition number times its backward error passes this.
+constexpr double kMostUnflaggedError = 1e-3;
+// A change of b by this fraction, entry by entry, may move an x of full relative accuracy a hundred times as far.
+constexpr double kNudge = 0x1p-48;
+constexpr double kMostSensitivity = 100;
+// Beyond the bits that the condition number takes.
+constexpr int kSpareBits = 6;
+
+template <Scalar S>
+double errorOf(const Matrix<S>& a, View<S> b, View<S> x) {
+  return backwardErrorOf(measure<S>(a, b, x, Buffer<S>(b.size())), a.norm());
+}
+
+}  // namespace
+
+template <Scalar S>
+SmallResidual<S>::SmallResidual(const Matrix<S>& a, const Ladder& ladder)
+    : original_(a), balanced_(a.balanced()), a_(evenForm(a)), ladder_(ladder) {}
+
+// A scaling of the columns makes some unknowns large, and they would hide the rest. So the rows alone are scaled too.
+template <Scalar S>
+double SmallResidual<S>::errorInOtherUnits(View<S> b, View<S> x) const {
+  const OriginalSystem<S> system(*balanced_, b, x);
+  const double error = errorOf<S>(original_, system.b, system.x);
+  const Balanced<S>* byRows = balanced_->scaling.columns.empty() ? nullptr : original_.balanced(Aim::kRows);
+  if (byRows == nullptr) return error;
+  byRows->scaling.rows.template apply<S>(system.b, system.b);
+  scaleByPowerOfTwo<S>(-byRows->matrix->exponent(), system.b, system.b);
+  return std::max(error, errorOf<S>(*byRows->matrix, system.b, system.x));
+}
+
+template <Scalar S>
+Refined SmallResidual<S>::refine(const Foothold<S>& foothold, const System<S>& system, int patience) const {
+  const double tolerance = ladder_.settings.tolerance;
+  const Factorization<S>& factors = *foothold.factors;
+  const bool regular = a_.decidesSingularity();
+  // There a large residual beside b is no fault, and chasing it would spoil an x that is accurate entry by entry.
+  Refined refined = structsolve::refine(a_, factors, system, tolerance, regular ? 0 : patience);
+  if (regular && refined.backwardError > tolerance && patience > 0) {
+    refined = structsolve::refine(a_, factors, system, tolerance, patience);
+  }
+  if (regular) refined.huge = false;
+  if (balanced_ == nullptr || refined.backwardError > tolerance) return refined;
+
+  double other = errorInOtherUnits(system.b, system.x);
+  for (int step = 0; step < std::min(patience, kMostUnitSteps) && other > tolerance; ++step) {
+    const Buffer<S> residual(system.b.size());
+    const Buffer<S> next(system.x.size());
+    measure<S>(a_, system.b, system.x, residual);
+    factors.solve(residual, next);
+    addMultiple<S>(1, system.x, next);
+    const Norms norms = measure<S>(a_, system.b, next, residual);
+    const double error = backwardErrorOf(norms, a_.norm());
+    const double nextOther = errorInOtherUnits(system.b, next);
+    if (!(std::max(error, nextOther) < other)) break;
+    copy<S>(next, system.x);
+    other = nextOther;
+    refined.backwardError = error;
+    refined.norms = norms;
+    ++refined.steps;
+  }
+  refined.backwardError = std::max(refined.backwardError, other);
+  return refined;
+}
+
+template <Scalar S>
+InverseNorm SmallResidual<S>::screen(const Foothold<S>& foothold, const Refined& first) const {
+  const double norm = a_.norm();
+  const double harmless = kHarmlessCondition / norm;
+  const double byFactors = foothold.factors->inverseBound();
+  if (rulesOutSingularity(byFactors * norm, first.firstError)) return {0, byFactors};
+  const InverseNorm known = a_.knownInverseNorm();
+  if (known.most < harmless || known.least == known.most) return known;
+  const auto probe = [&] {
+    requireMemory("the test for singularity", bytesOf<S>(kProbeVectors * static_cast<double>(a_.rows())),
+                  ladder_.settings);
+    return estimateInverseNorm(a_, *foothold.factors, foothold.method.patience,
+                               {.harmless = harmless, .hopeless = kSingularCondition / norm});
+  };
+  return foothold.screening ? foothold.screening->get(probe) : probe();
+}
+
+template <Scalar S>
+void SmallResidual<S>::assess(const Foothold<S>& foothold, const Refined& first) {
+  const Settings& settings = ladder_.settings;
+  const Rung& rung = ladder_.rungs[foothold.rung];
+  const bool hasLastWord = foothold.method.stable || rung.last;
+  // A huge x says all there is to say.
+  const double growth = first.norms.x / first.norms.b;
+  inverse_ = first.huge ? InverseNorm{std::fmax(growth, kSingularCondition / a_.norm())} : screen(foothold, first);
+  const bool singular = inverse_.least * a_.norm() >= kSingularCondition;
+  const auto rcond = settings.condition ? rcondBy(original_, foothold, hasLastWord) : 1.0;
+  if (!rcond || !(inverse_.isSure() || singular || hasLastWord)) {
+    fail(Code::kNotConverged, "method '", publicName(rung), "' is too inaccurate to estimate the condition number");
+  }
+  rcond_ = *rcond;
+  const Weights columns = balanced_ != nullptr ? balanced_->scaling.columns : Weights();
+  if (settings.condition) toError_ = estimateInverseNorm(a_, *foothold.factors, foothold.method.patience, {columns});
+  if (!settings.full) return;
+  if (singular || !inverse_.isSure()) {
+    throw Error{.code = Code::kNotConverged,
+                .message = join({"accuracy: 'full' needs a condition number up to 1e12, but this matrix's is above ",
+                                 inverse_.least * a_.norm(), "; use the default accuracy"}),
+                .final = singular};
+  }
+  const double condition = std::fmax(1, inverse_.most * a_.norm());
+  const int bits = static_cast<int>(std::log2(condition) + columns.logSpread()) + kSpareBits;
+  precise_ = a_.preciseProduct(bits);
+  preciseError_ = timesPowerOfTwo(condition * kEpsilon, -std::min(bits, kMostExtraBits));
+}
+
+// Nudging b draws the rounding errors of the solve anew, and shows how far they and the data's own can move x.
+template <Scalar S>
+bool SmallResidual<S>::isInsensitive(const Foothold<S>& foothold, const System<S>& system) const {
+  const Index n = system.b.size();
+  const Buffer<double> signs = randomVector<double>(n, 9);
+  const auto nudged = Buffer<S>::tabulate(n, [&](Index i) { return system.b[i] * (1 + kNudge * signs[i]); });
+  const Buffer<S> change(n);
+  foothold.factors->solve(nudged, change);
+  addMultiple<S>(-1, system.x, change);
+  const Weights columns = balanced_ != nullptr ? balanced_->scaling.columns : Weights();
+  return norm2<S>(columns.times<S>(change)) <= kMostSensitivity * kNudge * norm2<S>(columns.times<S>(system.x));
+}
+
+template <Scalar S>
+void SmallResidual<S>::conclude(const Foothold<S>& foothold, const System<S>& system, Refined& refined) const {
+  const Settings& settings = ladder_.settings;
+  const Weights columns = balanced_ != nullptr ? balanced_->scaling.columns : Weights();
+  if (settings.full) {
+    const double condition = inverse_.most * a_.norm();
+    const FullyRefined full = refineFully<S>(a_, precise_, foothold, system, columns, condition);
+    refined.steps += full.steps;
+    refined.forwardErrorBound = full.error + preciseError_;
+    refined.norms = measure<S>(a_, system.b, system.x, Buffer<S>(system.b.size()));
+    refined.backwardError = backwardErrorOf(refined.norms, a_.norm());
+    if (balanced_ != nullptr)
+      refined.backwardError = std::max(refined.backwardError, errorInOtherUnits(system.b, system.x));
+    return;
+  }
+  const double condition = inverse_.least * a_.norm();
+  refined.singular = refined.huge || !inverse_.isSure() || condition >= kSingularCondition ||
+                     (condition > 2 * kHarmlessCondition && condition * refined.backwardError > kMostUnflaggedError);
+  if (refined.singular && foothold.method.entrywise && refined.steps == 0) {
+    refined.singular = !isInsensitive(foothold, system);
+  }
+  if (!settings.condition) return;
+  const auto [residual, x, b] = refined.norms;
+  const double length = columns.empty() ? x : norm2<S>(columns.times<S>(system.x));
+  refined.forwardErrorBound = forwardErrorBound(toError_, residual + kProductError * (a_.norm() * x + b), length);
+}
+
+template <Scalar S>
+std::optional<double> rcondBy(const Matrix<S>& a, const Foothold<S>& foothold, bool hasLastWord) {
+  const Balanced<S>* balanced = a.balanced();
+  const Matrix<S>& even = evenForm(a);
+  const Scaling scaling = balanced != nullptr ? balanced->scaling : Scaling{};
+  const InverseNorm inverse =
+      estimateInverseNorm(even, *foothold.factors, foothold.method.patience, {scaling.columns, scaling.rows});
+  const double rcond =
+      rcondOf(estimateNorm(a, 6), timesPowerOfTwo(inverse.least, balanced != nullptr ? -even.exponent() : 0));
+  // Beyond the reach of any factors, all that can be said is that it is tiny.
+  const bool tiny = rcond * kSingularCondition <= 1 && hasLastWord;
+  return inverse.isSure() || tiny ? std::optional(rcond) : std::nullopt;
+}
+
+template class SmallResidual<double>;
+template class SmallResidual<Complex>;
+template std::optional<double> rcondBy(const Matrix<double>&, const Foothold<double>&, bool);
+template std::optional<double> rcondBy(const Matrix<Complex>&, const Foothold<Complex>&, bool);
+
+}  // namespace structsolve
