@@ -13,32 +13,118 @@ export type NativeVector = Float64Array | NativeComplexVector;
 /** What a routine reads, in order. Arrays are flattened, and a boolean is the number 0 or 1. */
 export type Value = number | boolean | string | NativeVector | Handle | undefined | readonly Value[];
 
+/** G·H*, with the columns of each laid end to end. */
+export type LowRankDescription = readonly [
+  rows: number,
+  columns: number,
+  rank: number,
+  g: NativeVector,
+  h: NativeVector,
+];
+
+/** L or R of a displacement equation. */
+export type OperatorDescription =
+  | readonly ['diagonal', nodes: NativeVector]
+  | readonly ['shift' | 'periodic', wrap: number, step: number, transposed: boolean]
+  | readonly ['tridiagonal', first: number, last: number];
+
+/** The description of a matrix inside another. */
+type Part = readonly [name: keyof Structures, ...values: Value[]];
+
+/** L(left)·core·L(right)*, or nothing. */
+export type NativeQuasiTerm = readonly [left: NativeVector, right: NativeVector, core: Part] | undefined;
+
+/** A quasiseparable matrix. Without an upper realization it is Hermitian off its diagonal. */
+export type QuasiseparableData = readonly [
+  size: number,
+  diagonal: NativeVector,
+  lower: NativeRealization,
+  mirrored: boolean,
+  upper: NativeRealization | [],
+];
+
+/** What the C++ constructor of each structure reads, by the structure's name. */
+export interface Structures {
+  toeplitz: [column: NativeVector, row: NativeVector];
+  hankel: [column: NativeVector, lastRow: NativeVector];
+  circulant: [column: NativeVector, wrap: number | NativeVector];
+  /** The stencil is row-major blocks, from the lowest diagonal. The last three list the overwritten entries. */
+  bandedToeplitz: [
+    count: number,
+    block: number,
+    lower: number,
+    upper: number,
+    stencil: NativeVector,
+    periodic: boolean,
+    rows: NativeVector,
+    columns: NativeVector,
+    values: NativeVector,
+  ];
+  /** Without a row the matrix is Hermitian. */
+  blockToeplitz: [
+    height: number,
+    width: number,
+    blockRows: number,
+    blockColumns: number,
+    column: NativeVector,
+    row: NativeVector | undefined,
+  ];
+  blockHessenberg: [block: number, count: number, blocks: NativeVector];
+  toeplitz2d: [height: number, width: number, kernelHeight: number, kernelWidth: number, taps: NativeVector];
+  cauchy: [t: NativeVector, s: NativeVector];
+  vandermonde: [nodes: NativeVector];
+  'chebyshev-vandermonde': [nodes: NativeVector];
+  displacement: [generator: LowRankDescription, left: OperatorDescription, right: OperatorDescription];
+  'toeplitz-like': [generator: LowRankDescription];
+  'toeplitz-plus-hankel': [toeplitz: Part, hankel: Part];
+  quasi: [size: number, toeplitz: NativeQuasiTerm, hankel: NativeQuasiTerm];
+  'hermitian-cauchy-like': [
+    onCircle: boolean,
+    nodes: Float64Array,
+    diagonal: Float64Array,
+    signs: Float64Array,
+    g: NativeVector,
+  ];
+  quasiseparable: [...QuasiseparableData];
+  arma: [...QuasiseparableData, ar: Float64Array, ma: Float64Array, variance: number];
+  adjoint: [of: Part];
+  /** The diagonals run from the highest. */
+  toeplitzPlusBand: [
+    column: NativeVector,
+    row: NativeVector,
+    lower: number,
+    upper: number,
+    diagonals: readonly NativeVector[],
+  ];
+  plusLowRank: [base: Part, rank: number, u: NativeVector, v: NativeVector, factorsOfBase: Handle | undefined];
+}
+
 /** A structure's name, then the values that its C++ constructor reads. */
-export type Description = readonly Value[];
+export type Description = { [Name in keyof Structures]: readonly [Name, ...Structures[Name]] }[keyof Structures];
 
 /** A description behind a key from `newKey`, under which the addon may keep the matrix, or behind 0. */
-export type KeyedMatrix = [key: number, ...description: Description];
+export type KeyedMatrix = [key: number, ...description: readonly Value[]];
 
-export type Settings = [
+/**
+ * `steps` and `fallback` are numbers from `internPlan`. The bits of `flags` are, from the lowest: return a singular x,
+ * estimate the condition, full accuracy, and a named method.
+ */
+export type Ladder = [
+  steps: number,
+  fallback: number,
   tolerance: number,
   maxMemory: number,
   maxIterations: number,
   damping: number,
-  returnSingular: boolean,
-  condition: boolean,
-  full: boolean,
-  named: boolean,
+  flags: number,
 ];
-
-/** Methods to try in order, as "name name:variant …". */
-export type Ladder = [rungs: string, ...Settings];
 
 /**
  * `vectors` is b and x for each side in turn. The report gets eight numbers for each: backward error, rung,
  * refinements, iterations, singular (or -1 for the best x of a side that failed), residual norm, rcond and forward
  * error bound.
  */
-export type Sides = [count: number, report: Float64Array, ...vectors: Value[]];
+export type Sides = [count: number, report: Written<Float64Array>, ...vectors: Value[]];
 
 export type LogDeterminant = [signRe: number, signIm: number, logAbs: number];
 
@@ -76,17 +162,21 @@ export type NativeQueue = [
   capacity: number | undefined,
 ];
 
-/** Each routine as a function from its values to its results. Vectors that it fills are among the values. */
+/** A vector that the routine writes. */
+export type Written<V extends NativeVector = NativeVector> = V;
+
+/** Each routine as a function from its values to its results. A routine fails unless it reads every value. */
 export interface Routines {
   newKey(): [key: number];
-  multiply(complex: boolean, x: NativeVector, product: NativeVector, ...matrix: KeyedMatrix): undefined;
-  toDense(complex: boolean, rowMajor: NativeVector, ...matrix: KeyedMatrix): undefined;
+  /** The number of steps, and for each its method, three variants, budget, `compact` and inner steps. */
+  internPlan(steps: readonly Value[]): [plan: number];
+  multiply(complex: boolean, x: NativeVector, product: Written, ...matrix: KeyedMatrix): undefined;
+  toDense(complex: boolean, rowMajor: Written, ...matrix: KeyedMatrix): undefined;
   solve(complex: boolean, ...rest: [...Ladder, ...sidesThenMatrix: Value[]]): undefined;
-  /** `dampedRungs` serve the least norm, and are empty when that is not wanted. */
-  leastSquares(complex: boolean, ...rest: [...Ladder, dampedRungs: string, ...sidesThenMatrix: Value[]]): undefined;
+  leastSquares(complex: boolean, ...rest: [...Ladder, ...sidesThenMatrix: Value[]]): undefined;
   logDet(complex: boolean, ...rest: [...Ladder, ...KeyedMatrix]): LogDeterminant;
   factor(complex: boolean, ...rest: [...Ladder, ...KeyedMatrix]): [factors: Handle, rung: number];
-  solveFactored(complex: boolean, factors: Handle, ...rest: [...Settings, ...Sides]): undefined;
+  solveFactored(complex: boolean, factors: Handle, ...rest: [...Ladder, ...Sides]): undefined;
   logDetFactored(complex: boolean, factors: Handle, ...fallback: Ladder): LogDeterminant;
   rcondFactored(complex: boolean, factors: Handle): [rcond: number];
   bytes(handle: Handle): [bytes: number];
@@ -101,9 +191,9 @@ export interface Routines {
       ...Ladder,
       inLanes: boolean,
       size: number,
-      backwardError: Float64Array,
-      forwardErrorBound: Float64Array,
-      x: NativeVector,
+      backwardError: Written<Float64Array>,
+      forwardErrorBound: Written<Float64Array>,
+      x: Written,
       rhs: NativeVector,
       firstColumns: NativeVector,
       firstRows: NativeVector | undefined,
@@ -116,36 +206,31 @@ export interface Routines {
     complex: boolean,
     size: number,
     order: number,
-    variance: Float64Array,
-    coefficients: NativeVector,
-    reflection: NativeVector,
+    variance: Written<Float64Array>,
+    coefficients: Written,
+    reflection: Written,
     autocovariances: NativeVector,
   ): [failures: number];
   levinson(
     complex: boolean,
-    coefficients: NativeVector,
-    reflection: NativeVector,
+    coefficients: Written,
+    reflection: Written,
     autocovariance: NativeVector,
   ): [variance: number];
-  yuleWalker(
-    complex: boolean,
-    coefficients: NativeVector,
-    reflection: NativeVector,
-    series: NativeVector,
-  ): [variance: number];
-  autocovariance(complex: boolean, series: NativeVector, removeMean: boolean, lags: NativeVector): undefined;
+  yuleWalker(complex: boolean, coefficients: Written, reflection: Written, series: NativeVector): [variance: number];
+  autocovariance(complex: boolean, series: NativeVector, removeMean: boolean, lags: Written): undefined;
 
   // Transforms and symbols
-  transform(complex: boolean, inverse: boolean, x: NativeVector, result: NativeVector): undefined;
+  transform(complex: boolean, inverse: boolean, x: NativeVector, result: Written): undefined;
   convolve(
     complex: boolean,
     a: NativeVector,
     b: NativeVector,
     first: number,
     direct: boolean,
-    result: NativeVector,
+    result: Written,
   ): undefined;
-  addSymbolNode(node: number, weight: number, values: NativeVector, column: NativeVector, row: NativeVector): undefined;
+  addSymbolNode(node: number, weight: number, values: NativeVector, column: Written, row: Written): undefined;
 
   // Block matrices
   /** The series is row-major, with a row for each time. The matrices come back row-major and end to end. */
@@ -159,7 +244,7 @@ export interface Routines {
   ): [mean: NativeVector, covariance: NativeVector, coefficients: NativeVector];
 
   // Bands
-  tridiagonalEigenvalues(complex: boolean, matrix: Description, first: number, values: NativeVector): undefined;
+  tridiagonalEigenvalues(complex: boolean, matrix: Description, first: number, values: Written): undefined;
   /** The condition number is NaN where it has no closed form. */
   tridiagonalConditioning(complex: boolean, matrix: Description): [singular: number, condition: number];
 
@@ -185,8 +270,8 @@ export interface Routines {
   ): [NativeVector];
 
   // Explicit factors
-  applyFactor(complex: boolean, factor: Handle, inverse: boolean, x: NativeVector, result: NativeVector): undefined;
-  factorToDense(complex: boolean, factor: Handle, rowMajor: NativeVector): undefined;
+  applyFactor(complex: boolean, factor: Handle, inverse: boolean, x: NativeVector, result: Written): undefined;
+  factorToDense(complex: boolean, factor: Handle, rowMajor: Written): undefined;
   adjointFactor(complex: boolean, factor: Handle): [adjoint: Handle];
   cholesky(...values: [...Limits, store: boolean, ...KeyedMatrix]): [factor: Handle];
   ldu(...values: [...Limits, ...KeyedMatrix]): ThreeFactors;
@@ -216,7 +301,7 @@ export interface Routines {
   ): [factor: Handle, signs: Float64Array, complement: NativeVector];
 
   // Quasiseparable matrices
-  quasiseparableCholesky(...values: [...Limits, Description]): [factor: Handle];
+  quasiseparableCholesky(...values: [...Limits, store: boolean, ...KeyedMatrix]): [factor: Handle];
   /** The upper realization follows unless the matrix is Hermitian. */
   realizeDense(
     complex: boolean,
@@ -276,7 +361,7 @@ export interface Routines {
     positive: number,
     tolerance: number,
   ): NativeFunction;
-  evaluateRational(points: NativeVector, values: NativeComplexVector, sections: readonly Value[]): undefined;
+  evaluateRational(points: NativeVector, values: Written<NativeComplexVector>, sections: readonly Value[]): undefined;
   rationalStateSpace(
     sections: readonly Value[],
   ): [A: NativeComplexVector, B: NativeComplexVector, C: NativeComplexVector, D: NativeComplexVector];

@@ -9,7 +9,7 @@ const TIMEOUT_MS = 180_000;
 export default defineConfig({
   resolve: { alias: [{ find: /^structsolve(\/\w+)?$/, replacement: `${dist}$1/index.mjs` }] },
   test: {
-    include: ['test/**/*.test.mjs'],
+    include: ['test/**/*.test.ts'],
     // Node itself loads the built package, as it does for a user, and the oracle, whose loops Vite would slow.
     server: { deps: { external: [/node_modules/, /\/dist\//, /\/test\/support\/(?!verbs|index)/, /\.node$/] } },
     maxWorkers: '100%',

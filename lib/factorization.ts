@@ -1,10 +1,11 @@
 import type { Handle, LogDeterminant as NativeLogDeterminant, Value } from '../binding';
 import { registerKind, type StoredDocument, toDocument } from './core/document';
 import { NativeObject } from './core/native_object';
-import { methodOf, nativeLadder, type Plan, planFor } from './core/plan';
+import { methodAt, nativeLadder, type Plan, planFor } from './core/plan';
 import { readAsyncOptions, run, runAsync } from './core/run';
 import { FACTOR_KEYS, FACTORED_SOLVE_KEYS, readSettings, requireMemory } from './core/settings';
-import { MANY, MANY_ASYNC, type Manner, ONE, ONE_ASYNC, SideList } from './core/sides';
+import { type CallForm, MANY, MANY_ASYNC, ONE, ONE_ASYNC, SideList } from './core/sides';
+import { storedNameOf } from './core/step';
 import { requireSquare } from './core/verbs';
 import { reject, StructSolveError } from './errors';
 import { isObject, readFields, readOptions } from './input/scalars';
@@ -62,7 +63,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
 
   /** The method that made the factors. */
   get method(): string {
-    return methodOf(this.#plan.rungs[this.#rung]);
+    return methodAt(this.#plan, this.#rung);
   }
 
   /** Solves A·x = b. `tolerance` and `maxMemory` default to those given to `factor`. */
@@ -111,7 +112,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   /** An estimate of the reciprocal condition number in the 2-norm. */
   rcond(): number {
     const { rows, isComplex } = this.#matrix;
-    requireMemory('the estimate of rcond', RCOND_VECTORS * rows, isComplex, this.#plan.settings[1]);
+    requireMemory('the estimate of rcond', RCOND_VECTORS * rows, isComplex, this.#plan.settings.maxMemory);
     return run('rcondFactored', isComplex, this.handle)[0];
   }
 
@@ -123,7 +124,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   /** @internal */
   spec(): object {
     const state = run('storeFactored', this.#matrix.isComplex, this.handle);
-    return { matrix: this.#matrix, options: this.#options, rung: this.#plan.rungs[this.#rung], state };
+    return { matrix: this.#matrix, options: this.#options, rung: storedNameOf(this.#plan.steps[this.#rung]), state };
   }
 
   /** @internal */
@@ -132,27 +133,32 @@ export class Factorization<F extends Field = Field> extends NativeObject {
     return `Factorization of ${kind} ${rows}×${columns} ${field} by '${this.method}'`;
   }
 
-  #solve(manner: Manner, given: unknown, options: unknown): Solution[] {
+  #solve(form: CallForm, given: unknown, options: unknown): Solution[] {
     const fields = readOptions(options, FACTORED_SOLVE_KEYS.sync);
-    const settings = readSettings(fields, this.#plan.settings);
-    const sides = new SideList(this.#matrix, manner, given, fields.out);
+    const plan = { ...this.#plan, settings: readSettings(fields, this.#plan.settings) };
+    const sides = new SideList(this.#matrix, form, given, fields.out);
     try {
-      run('solveFactored', this.#matrix.isComplex, this.handle, ...settings, ...sides.native());
+      run('solveFactored', this.#matrix.isComplex, this.handle, ...nativeLadder(plan), ...sides.native());
     } catch (error) {
-      sides.abandon(error, this.#plan);
+      sides.abandon(error, plan);
     }
-    return sides.solutions({ rungs: this.#plan.rungs, settings });
+    return sides.solutions(plan);
   }
 
-  async #solveAsync(manner: Manner, given: unknown, options: unknown): Promise<Solution[]> {
+  async #solveAsync(form: CallForm, given: unknown, options: unknown): Promise<Solution[]> {
     const fields = readOptions(options, FACTORED_SOLVE_KEYS.async);
-    const settings = readSettings(fields, this.#plan.settings);
-    const sides = new SideList(this.#matrix, manner, given, fields.out);
+    const plan = { ...this.#plan, settings: readSettings(fields, this.#plan.settings) };
+    const sides = new SideList(this.#matrix, form, given, fields.out);
     const control = readAsyncOptions(fields);
-    await runAsync(control, 'solveFactored', this.#matrix.isComplex, this.handle, ...settings, ...sides.native()).catch(
-      (error) => sides.abandon(error, this.#plan),
-    );
-    return sides.solutions({ rungs: this.#plan.rungs, settings });
+    await runAsync(
+      control,
+      'solveFactored',
+      this.#matrix.isComplex,
+      this.handle,
+      ...nativeLadder(plan),
+      ...sides.native(),
+    ).catch((error) => sides.abandon(error, plan));
+    return sides.solutions(plan);
   }
 }
 
@@ -168,7 +174,7 @@ function restore(spec: unknown): Factorization {
   const matrix = requireSquare(stored as unknown as StructuredMatrix, 'factor');
   const fields = readOptions(options, FACTOR_KEYS.sync);
   const plan = planFor(matrix, 'factor', 0, fields);
-  const index = plan.rungs.indexOf(rung as string);
+  const index = plan.steps.map(storedNameOf).indexOf(rung as string);
   if (index < 0 || !Array.isArray(state)) return matrix.factor(fields);
   try {
     const ladder = nativeLadder(plan);

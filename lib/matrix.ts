@@ -1,26 +1,56 @@
 import type { Description, KeyedMatrix } from '../binding';
-import { registerKind, type StoredDocument, toDocument } from './core/document';
+import { buildKind, registerKind, type StoredDocument, toDocument } from './core/document';
 import { adjointLadder, LEAST_SQUARES_METHODS, leastSquaresLadder } from './core/least_squares';
-import { type MethodTable, nativeLadder, planFor, type Request } from './core/plan';
+import { explained, type MethodTable, nativeLadder, planFor, type Request } from './core/plan';
 import { readAsyncOptions, run, runAsync } from './core/run';
-import { FACTOR_KEYS, requireMemory } from './core/settings';
+import { EXPLAIN_KEYS, FACTOR_KEYS, requireMemory } from './core/settings';
 import { MANY, MANY_ASYNC, ONE, ONE_ASYNC } from './core/sides';
+import type { Steps } from './core/step';
 import { summaryOf } from './core/summary';
 import { multiply, requireSquare, solveSides, solveSidesAsync } from './core/verbs';
 import { fail, reject, StructSolveError } from './errors';
 import { Factorization, logDeterminantFrom } from './factorization';
-import { readFields, readOptions, requireWithinLimit } from './input/scalars';
+import { isObject, readFields, readOptions, requireWithinLimit } from './input/scalars';
 import type {
   AsyncOptions,
   FactorOptions,
   LeastSquaresOptions,
   LeastSquaresSolution,
   LogDeterminant,
+  PlannedMethod,
   Solution,
   SolveOptions,
 } from './options';
 import type { DenseMatrix, Field, FieldOf, Join, Vector, VectorInput } from './types';
 import { conjugated, mapParts, newVector } from './vectors';
+
+/** What a structure can do beyond the verbs. Code asks this, and never tests `kind`. */
+export interface Traits {
+  /** The matrix of which this is the adjoint, as a view. */
+  readonly adjointOf?: StructuredMatrix;
+  /** The matrix whose displacement operators suit this one too. */
+  readonly builtOn?: StructuredMatrix;
+  /** The height and width of the blocks that repeat along its diagonals, when not 1. */
+  readonly blocks?: readonly [height: number, width: number];
+  /** Its entries repeat along the antidiagonals instead. */
+  readonly reversed?: boolean;
+  /** It has a displacement of small rank by two shifts of one place. */
+  readonly shiftLike?: boolean;
+  /** When it is definite, the first column of its inverse determines the rest. */
+  readonly invertsByOneSolve?: boolean;
+  /** The native routine for its Cholesky factor, when not the general one. */
+  readonly choleskyRoutine?: 'quasiseparableCholesky';
+}
+
+/** @internal The argument of a constructor, with every complex number and every matrix in it conjugated. */
+export function conjugatedSpec(value: unknown): unknown {
+  if (value instanceof StructuredMatrix) return value.conjugate();
+  if (!isObject(value) || ArrayBuffer.isView(value)) return value;
+  if (Array.isArray(value)) return value.map(conjugatedSpec);
+  if (typeof value.im === 'number') return { re: value.re, im: 0 - value.im };
+  if (value.im !== undefined) return conjugated(value as unknown as Vector);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, conjugatedSpec(item)]));
+}
 
 /**
  * What every matrix of this package is. Matrices are immutable, hold a copy of their data, and need no disposing.
@@ -56,17 +86,27 @@ export abstract class StructuredMatrix<F extends Field = Field> {
   abstract spec(): object;
   /** @internal The methods of `solve` that may be named. */
   abstract methods(): MethodTable;
-  /** @internal The rungs of `'auto'`. */
-  abstract ladder(request: Request): readonly string[];
+  /** @internal The steps of `'auto'`. */
+  abstract ladder(request: Request): Steps;
 
-  /** @internal The methods of `leastSquares` that may be named. Their rungs begin with "ls/". */
+  /** @internal The methods of `leastSquares` that may be named. */
   leastSquaresMethods(): MethodTable {
     return LEAST_SQUARES_METHODS;
   }
 
   /** @internal */
-  leastSquaresLadder(request: Request): readonly string[] {
+  leastSquaresLadder(request: Request): Steps {
     return leastSquaresLadder(this, request);
+  }
+
+  /** @internal */
+  traits(): Traits {
+    return {};
+  }
+
+  /** @internal Override it where real data, such as angles, stands for complex entries. */
+  conjugate(): StructuredMatrix<F> {
+    return this.#complex ? (buildKind(this.#kind, conjugatedSpec(this.spec())) as StructuredMatrix<F>) : this;
   }
 
   /** @internal */
@@ -287,6 +327,35 @@ export abstract class StructuredMatrix<F extends Field = Field> {
     return new Adjoint(this);
   }
 
+  /**
+   * The transpose, without conjugation.
+   *
+   * @example
+   * ```js
+   * import { toeplitz } from 'structsolve';
+   *
+   * toeplitz({ column: [1, 2], row: [1, 3] }).transpose().multiply([1, 0]); // 1, 3
+   * ```
+   */
+  transpose(): StructuredMatrix<F> {
+    return this.conjugate().adjoint();
+  }
+
+  /**
+   * The methods that `solve` would try with these options, in order. It solves nothing.
+   *
+   * @example
+   * ```js
+   * import { toeplitz } from 'structsolve';
+   *
+   * toeplitz({ column: [5, 4, 3, 2, 1] }).explain(); // [{ method: 'levinson' }, { method: 'dense' }]
+   * ```
+   */
+  explain(options?: Omit<SolveOptions, 'out'>): PlannedMethod[];
+  explain(options?: unknown): PlannedMethod[] {
+    return explained(planFor(requireSquare(this, 'solve'), 'solve', 1, readOptions(options, EXPLAIN_KEYS)).steps);
+  }
+
   /** Every entry, in row-major order. */
   toDense(): DenseMatrix<F> {
     const { rows, columns } = this;
@@ -328,11 +397,15 @@ class Adjoint<F extends Field> extends StructuredMatrix<F> {
     return this.#of.methods();
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     return this.#of.ladder(request);
   }
 
-  override leastSquaresLadder(request: Request): readonly string[] {
+  override traits(): Traits {
+    return { adjointOf: this.#of, shiftLike: this.#of.traits().shiftLike };
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
     return adjointLadder(this.#of, request) ?? leastSquaresLadder(this, request);
   }
 

@@ -148,6 +148,31 @@ export interface Solution<F extends Field = Field> {
 }
 
 /**
+ * One method that `solve` would try.
+ *
+ * @example
+ * ```js
+ * import { toeplitz } from 'structsolve';
+ *
+ * const [{ method, pivoting }] = toeplitz({ column: [0, 1, 2] }).explain({ method: 'gko', pivoting: 'gu' });
+ * ```
+ */
+export interface PlannedMethod {
+  /** The name that the result would have as its `method`. */
+  method: string;
+  /** The preconditioner of an iteration, unless the method chooses it. */
+  preconditioner?: string;
+  /** The pivoting of an elimination, unless it is the default. */
+  pivoting?: string;
+  /** How the method departs from its plain form, such as `'coarse'` or `'definite'`. */
+  mode?: string;
+  /** The iterations that the next method costs. An iteration that would need more yields to it. */
+  budget?: number;
+  /** The methods that this one is built on. */
+  inner?: PlannedMethod[];
+}
+
+/**
  * A least-squares solution. Its `backwardError` estimates Karlson and Waldén's measure, relative to ‖A‖.
  *
  * @example

@@ -1,4 +1,4 @@
-import { addon, defaultConcurrency, MOST_THREADS } from './core/addon';
+import { addon, defaultConcurrency, MAX_THREADS } from './core/addon';
 import { readInteger } from './input/scalars';
 
 /**
@@ -14,7 +14,7 @@ import { readInteger } from './input/scalars';
  */
 export function concurrency(threads?: number): number {
   if (threads === undefined) return addon().threads();
-  return addon().threads(readInteger(threads, 'threads', 0, MOST_THREADS) || defaultConcurrency());
+  return addon().threads(readInteger(threads, 'threads', 0, MAX_THREADS) || defaultConcurrency());
 }
 
 /**

@@ -3,16 +3,21 @@ import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
-import { findLayerViolations } from './support/layers.mjs';
+import { findImportCycles, findLayerViolations } from './support/layers.mjs';
 import { fail, inRoot, isInstalled, root, run, runNode } from './support/run.mjs';
 import { runTasks } from './support/tasks.mjs';
 
 const require = createRequire(import.meta.url);
 
-const nativeFiles = readdirSync(inRoot('native'), { recursive: true })
-  .filter((file) => /\.(h|cpp)$/.test(file))
-  .map((file) => `native/${file.replaceAll('\\', '/')}`);
+/** @type {(folder: string, pattern: RegExp) => string[]} */
+const filesIn = (folder, pattern) =>
+  readdirSync(inRoot(folder), { recursive: true })
+    .filter((file) => pattern.test(file))
+    .map((file) => `${folder}/${file.replaceAll('\\', '/')}`);
+
+const nativeFiles = filesIn('native', /\.(h|cpp)$/);
 
 const BENCH_SOURCES = ['bench/limits/limits.cpp'];
 
@@ -32,11 +37,11 @@ function llvm(tool) {
 function translationUnits() {
   const sources = nativeFiles.filter((file) => file.endsWith('.cpp')).sort();
   const kernels = sources.filter((file) => file.endsWith('.simd.cpp'));
-  const folders = new Set(sources.map((file) => file.split('/')[1]));
+  const folders = new Set(sources.map((file) => dirname(file)));
   mkdirSync(inRoot('.cache/tidy'), { recursive: true });
   const joined = [...folders].map((folder) => {
-    const members = sources.filter((file) => file.startsWith(`native/${folder}/`) && !kernels.includes(file));
-    const unit = `.cache/tidy/${folder}.cpp`;
+    const members = sources.filter((file) => dirname(file) === folder && !kernels.includes(file));
+    const unit = `.cache/tidy/${folder.replaceAll('/', '-')}.cpp`;
     writeFileSync(inRoot(unit), members.map((file) => `#include "../../${file}"\n`).join(''));
     return unit;
   });
@@ -67,8 +72,8 @@ async function tidy() {
 }
 
 function layers() {
-  const sources = Object.fromEntries(nativeFiles.map((file) => [file, readFileSync(inRoot(file), 'utf8')]));
-  const violations = findLayerViolations(sources);
+  const texts = (files) => Object.fromEntries(files.map((file) => [file, readFileSync(inRoot(file), 'utf8')]));
+  const violations = [...findLayerViolations(texts(nativeFiles)), ...findImportCycles(texts(filesIn('lib', /\.ts$/)))];
   if (violations.length > 0) fail(violations.join('\n'));
 }
 

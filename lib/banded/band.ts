@@ -1,9 +1,12 @@
 // The class behind every band with constant diagonals, of scalars or of blocks.
 import type { Description } from '../../binding';
-import { hasCheapQr, LEAST_SQUARES_METHODS, squareLadder } from '../core/least_squares';
+import { commonLadder, LEAST_SQUARES_METHODS } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
+import { DENSE } from '../core/plan';
+import { type Steps, step } from '../core/step';
 import { fail, reject } from '../errors';
-import { MOST_ITEMS, readList, requireWithinLimit } from '../input/scalars';
+import { MAX_ITEMS, readList, requireWithinLimit } from '../input/scalars';
+import type { Traits } from '../matrix';
 import { StructuredMatrix } from '../matrix';
 import type { Field, Scalar, Vector } from '../types';
 import { entryOf, isComplex, isZeroAt, lengthOf, privateDoubles } from '../vectors';
@@ -26,10 +29,10 @@ export interface BandData {
 }
 
 const METHODS: MethodTable = { ...BANDED_METHODS, dense: {} };
-const MINIMISERS: MethodTable = { 'band-lu': { rungs: ['ls/band-lu'] }, ...LEAST_SQUARES_METHODS };
+const MINIMISERS: MethodTable = { 'band-lu': {}, ...LEAST_SQUARES_METHODS };
 // Elimination borders a row or column with more overwritten entries than this, and is then not sure to be stable.
 const FULL_LINE = 32;
-const MOST_DENSE_SIZE = 2048;
+const MAX_DENSE_SIZE = 2048;
 
 export function vectorOf(scalars: readonly Scalar[]): Vector {
   const re = privateDoubles(scalars.length);
@@ -42,7 +45,7 @@ export function vectorOf(scalars: readonly Scalar[]): Vector {
 }
 
 export function scalarsOf(vector: Vector, name: string): Scalar[] {
-  requireWithinLimit(lengthOf(vector), `the length of ${name}`, MOST_ITEMS);
+  requireWithinLimit(lengthOf(vector), `the length of ${name}`, MAX_ITEMS);
   return Array.from({ length: lengthOf(vector) }, (_, k) => entryOf(vector, k));
 }
 
@@ -87,11 +90,11 @@ export class Band<F extends Field = Field> extends StructuredMatrix<F> {
     const { count, block, lower, upper, stencil, periodic, entries } = data;
     const values = vectorOf(entries.map((entry) => entry[2]));
     super(kind, count * block, count * block, isComplex(stencil) || isComplex(values));
-    const places = [0, 1].map((axis) => vectorOf(entries.map((entry) => entry[axis])));
+    const [rows, columns] = [0, 1].map((axis) => vectorOf(entries.map((entry) => entry[axis])));
     this.#spec = spec;
     this.#data = data;
-    this.#description = ['bandedToeplitz', count, block, lower, upper, stencil, periodic, ...places, values];
-    this.#endsDense = this.rows <= MOST_DENSE_SIZE && hasFullLine(entries);
+    this.#description = ['bandedToeplitz', count, block, lower, upper, stencil, periodic, rows, columns, values];
+    this.#endsDense = this.rows <= MAX_DENSE_SIZE && hasFullLine(entries);
   }
 
   description(): Description {
@@ -102,11 +105,15 @@ export class Band<F extends Field = Field> extends StructuredMatrix<F> {
     return this.#spec;
   }
 
+  override traits(): Traits {
+    return { shiftLike: this.#data.block === 1, blocks: [this.#data.block, this.#data.block] };
+  }
+
   methods(): MethodTable {
     return METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     const { block, lower, upper, stencil, periodic, entries } = this.#data;
     const isZero = (from: number, count: number): boolean => {
       while (count > 0 && isZeroAt(stencil, from + count - 1)) count--;
@@ -116,15 +123,14 @@ export class Band<F extends Field = Field> extends StructuredMatrix<F> {
     const triangular = plain && !isZeroAt(stencil, lower) && (isZero(0, lower) || isZero(lower + 1, upper));
     const shape = { size: this.rows, lower: (lower + 1) * block - 1, upper: (upper + 1) * block - 1, triangular };
     const rungs = bandLadder(shape, request, block);
-    return this.#endsDense ? [...rungs, 'dense'] : rungs;
+    return this.#endsDense ? [...rungs, DENSE] : rungs;
   }
 
   override leastSquaresMethods(): MethodTable {
     return MINIMISERS;
   }
 
-  override leastSquaresLadder(request: Request): readonly string[] {
-    if (hasCheapQr(this)) return ['ls/dense'];
-    return squareLadder(this, request) ?? (this.#endsDense ? ['ls/band-lu', 'ls/dense'] : ['ls/band-lu']);
+  override leastSquaresLadder(request: Request): Steps {
+    return commonLadder(this, request) ?? [step('band-lu'), ...(this.#endsDense ? [DENSE] : [])];
   }
 }

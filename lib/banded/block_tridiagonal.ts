@@ -1,7 +1,7 @@
 import { registerKind } from '../core/document';
 import { fail } from '../errors';
 import { readDense } from '../input/dense';
-import { MOST_ITEMS, readBoolean, readFields, readInteger, requireWithinLimit } from '../input/scalars';
+import { MAX_ITEMS, readBoolean, readFields, readInteger, requireWithinLimit } from '../input/scalars';
 import type { StructuredMatrix } from '../matrix';
 import type { DenseInput, FieldOfDense, Join, Scalar } from '../types';
 import { concatenated } from '../vectors';
@@ -60,7 +60,7 @@ export function blockTridiagonal<
   const [lower, upper] = ['lower', 'upper'].map((name) => readDense(fields[name], name, diagonal));
   const periodic = readBoolean(fields.periodic, 'periodic');
   const blocks = readEntries(fields.entries, count, (value, name) => readDense(value, name, diagonal));
-  requireWithinLimit(blocks.length * block ** 2, 'the number of scalars in entries', MOST_ITEMS);
+  requireWithinLimit(blocks.length * block ** 2, 'the number of scalars in entries', MAX_ITEMS);
   const entries = blocks.flatMap(([i, j, { data }]) =>
     scalarsOf(data, 'entries').map(
       (value, k): Placed<Scalar> => [i * block + Math.floor(k / block), j * block + (k % block), value],

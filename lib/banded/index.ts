@@ -1,6 +1,5 @@
 export { type BandedToeplitzSpec, bandedToeplitz } from './banded_toeplitz';
 export { type BlockTridiagonalSpec, blockTridiagonal } from './block_tridiagonal';
-export { type LowRankTerm, plusLowRank } from './plus_low_rank';
 export {
   bandedCuplToeplitz,
   type CuplToeplitzSpec,

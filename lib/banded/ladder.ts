@@ -1,5 +1,7 @@
 // Chooses the methods for a band. Which of the sweeps applies is decided in C++, from the roots of the stencil.
 import type { MethodTable, Request } from '../core/plan';
+import { CLOSED_FORM } from '../core/plan';
+import { type Steps, step, stepsOf } from '../core/step';
 
 export const BANDED_METHODS: MethodTable = {
   factored: {},
@@ -19,29 +21,27 @@ export interface BandShape {
 }
 
 // With fewer rows than this for each diagonal, elimination is done before the constant factors are found.
-const LEAST_ROWS_PER_DIAGONAL = 48;
+const MIN_ROWS_PER_DIAGONAL = 48;
 // Beyond this width the superfast methods are quicker at any size.
-const MOST_NARROW_WIDTH = 64;
+const MAX_NARROW_WIDTH = 64;
 
 // Real factors with shifted rows are cheaper than complex ones in place.
-const SWEEPS = ['factored:real', 'shifted', 'band-lu'];
-const BLOCK_SWEEPS = ['factored', 'band-lu'];
+const REAL_FACTORS = step('factored', { mode: 'real' });
+const SWEEPS = [REAL_FACTORS, ...stepsOf('shifted', 'band-lu')];
+const BLOCK_SWEEPS = stepsOf('factored', 'band-lu');
+export const SUBSTITUTION = step('substitution');
 // Constant factors exist only where no solution grows.
-const TRIANGULAR = ['factored:real', 'substitution'];
-const ELIMINATION = ['band-lu'];
+const TRIANGULAR = [REAL_FACTORS, SUBSTITUTION];
+const ELIMINATION = stepsOf('band-lu');
 
-export function bandLadder(
-  { size, lower, upper, triangular }: BandShape,
-  request: Request,
-  block = 1,
-): readonly string[] {
-  const isShort = size * Math.max(1, request.sides / 4) < LEAST_ROWS_PER_DIAGONAL * (lower + upper + 1);
+export function bandLadder({ size, lower, upper, triangular }: BandShape, request: Request, block = 1): Steps {
+  const isShort = size * Math.max(1, request.sides / 4) < MIN_ROWS_PER_DIAGONAL * (lower + upper + 1);
   const general = isShort ? ELIMINATION : block > 1 ? BLOCK_SWEEPS : SWEEPS;
   const rungs = triangular ? TRIANGULAR.slice(isShort ? 1 : 0) : general;
-  return request.purpose === 'logDet' ? ['closed-form', ...rungs] : rungs;
+  return request.purpose === 'logDet' ? [CLOSED_FORM, ...rungs] : rungs;
 }
 
 /** Whether a square Toeplitz matrix is better served by `bandLadder`. */
 export function isNarrowBand({ size, lower, upper }: BandShape): boolean {
-  return lower + upper <= MOST_NARROW_WIDTH && 2 * (lower + upper) ** 2 <= size;
+  return lower + upper <= MAX_NARROW_WIDTH && 2 * (lower + upper) ** 2 <= size;
 }

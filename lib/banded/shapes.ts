@@ -1,4 +1,6 @@
 // Matrices that have names of their own, built from the general ones.
+
+import { plusLowRank } from '../compose/plus_low_rank';
 import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readList, readNonnegative, toComplex } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
@@ -8,7 +10,6 @@ import type { FieldOf, Join, RealInput, Scalar, ScalarInput, VectorInput } from 
 import { concatenated, lengthOf, mapParts, newDoubles } from '../vectors';
 import { type Placed, scalarsOf, vectorOf } from './band';
 import { type BandedToeplitzSpec, bandOf, readStencil, STENCIL_KEYS } from './banded_toeplitz';
-import { plusLowRank } from './plus_low_rank';
 
 /** The argument of {@link quasiPentadiagonal}. `lower` and `upper` have two entries each. */
 export interface QuasiPentadiagonalSpec<

@@ -1,4 +1,5 @@
 import type { Routines } from '../../binding';
+import { SUBSTITUTION } from '../banded/ladder';
 import { nativeLadder, planFor, type Request } from '../core/plan';
 import { readAsyncOptions, run, runAsync } from '../core/run';
 import { FACTOR_KEYS } from '../core/settings';
@@ -52,7 +53,7 @@ export interface BatchSolution<F extends Field = Field> {
 
 const KEYS = ['size', 'firstColumns', 'firstRows', 'symmetry', 'rhs'];
 /** Up to this size substitution costs no more than the method that would run otherwise. */
-const MOST_SUBSTITUTED_SIZE = 4096;
+const MAX_SUBSTITUTED_SIZE = 4096;
 const SYNC_OPTIONS = [...FACTOR_KEYS.sync, 'out', 'accuracy'];
 const ASYNC_OPTIONS = [...FACTOR_KEYS.async, 'out', 'accuracy'];
 
@@ -82,12 +83,12 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
   const shape = { size, complex, lower: size - 1, upper: size - 1 };
   // Substitution passes at once unless the member is triangular.
   const rungsOf = (request: Request) => [
-    ...(size <= MOST_SUBSTITUTED_SIZE ? ['substitution'] : []),
+    ...(size <= MAX_SUBSTITUTED_SIZE ? [SUBSTITUTION] : []),
     ...toeplitzLadder(shape, request),
   ];
-  const planner = { methods: () => TOEPLITZ_METHODS, ladder: rungsOf };
+  const planner = { rows: size, methods: () => TOEPLITZ_METHODS, ladder: rungsOf };
   const plan = planFor(planner, 'solve', 1, options);
-  const full = plan.settings[6];
+  const full = plan.settings.full;
   const bounds = newDoubles(full ? backwardError.length : 0).fill(Infinity);
   const { method = 'auto' } = options;
   const inLanes = !full && (method === 'auto' || method === 'levinson');

@@ -1,9 +1,11 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
-import { hasCheapQr, squareLadder } from '../core/least_squares';
+import { commonLadder } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
+import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { formatScalar, readFields } from '../input/scalars';
+import type { Traits } from '../matrix';
 import { StructuredMatrix } from '../matrix';
 import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join } from '../types';
 import { entryOf, isComplex } from '../vectors';
@@ -64,11 +66,15 @@ export class BlockToeplitz<F extends Field = Field> extends StructuredMatrix<F> 
     return this.#shape;
   }
 
+  override traits(): Traits {
+    return { blocks: [this.#column.height, this.#column.width] };
+  }
+
   methods(): MethodTable {
     return BLOCK_METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     return blockLadder(this.shape(), request);
   }
 
@@ -76,9 +82,8 @@ export class BlockToeplitz<F extends Field = Field> extends StructuredMatrix<F> 
     return BLOCK_LEAST_SQUARES_METHODS;
   }
 
-  override leastSquaresLadder(request: Request): readonly string[] {
-    if (hasCheapQr(this)) return ['ls/dense'];
-    return squareLadder(this, request) ?? blockLeastSquaresLadder(this.shape(), request);
+  override leastSquaresLadder(request: Request): Steps {
+    return commonLadder(this, request) ?? blockLeastSquaresLadder(this.shape(), request);
   }
 
   override adjoint(): StructuredMatrix<F> {

@@ -1,7 +1,7 @@
 // Lists of dense blocks of one shape, held row-major and end to end.
 import { fail, reject } from '../errors';
 import { readDense } from '../input/dense';
-import { MOST_ITEMS, requireWithinLimit } from '../input/scalars';
+import { MAX_ITEMS, requireWithinLimit } from '../input/scalars';
 import type { DenseMatrix, Vector } from '../types';
 import { conjugated, copyInto, isComplex, mapParts, newDoubles, partsOf, ROUNDING } from '../vectors';
 
@@ -33,7 +33,7 @@ export function readBlocks(value: unknown, name: string, like?: Blocks): Blocks 
   if (!Array.isArray(value)) reject(name, 'an array of dense blocks', value);
   const count = value.length;
   if (count === 0) fail('ERR_SHAPE', `${name} must hold at least one block, but is empty`);
-  requireWithinLimit(count, `the length of ${name}`, MOST_ITEMS);
+  requireWithinLimit(count, `the length of ${name}`, MAX_ITEMS);
   const first = readDense(value[0], `${name}[0]`, like && { rows: like.height, columns: like.width });
   const { rows: height, columns: width } = first;
   const area = height * width;

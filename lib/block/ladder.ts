@@ -1,6 +1,8 @@
 // Chooses the methods for a block Toeplitz matrix.
 import { LEAST_SQUARES_METHODS } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
+import { DENSE } from '../core/plan';
+import { type Steps, step, stepsOf } from '../core/step';
 
 const PRECONDITIONERS = ['chan', 'none'];
 
@@ -13,7 +15,7 @@ export const BLOCK_METHODS: MethodTable = {
   gmres: { preconditioner: PRECONDITIONERS },
   gko: { pivoting: ['partial', 'sweet-brent', 'gu', 'complete'] },
   hss: {},
-  'inversion-formula': { rungs: ['inversion-formula:gko'] },
+  'inversion-formula': { steps: [step('inversion-formula', { inner: stepsOf('gko') })] },
   'look-ahead': {},
   embedding: {},
   dense: {},
@@ -21,10 +23,10 @@ export const BLOCK_METHODS: MethodTable = {
 
 export const BLOCK_LEAST_SQUARES_METHODS: MethodTable = {
   ...LEAST_SQUARES_METHODS,
-  schur: { rungs: ['ls/schur'] },
-  lsqr: { rungs: ['ls/lsqr'], preconditioner: PRECONDITIONERS },
-  gko: { rungs: ['ls/gko'] },
-  hss: { rungs: ['ls/hss'] },
+  schur: {},
+  lsqr: { preconditioner: PRECONDITIONERS },
+  gko: {},
+  hss: {},
 };
 
 /** A grid of `blockRows` × `blockColumns` blocks of `height` × `width`. */
@@ -45,46 +47,61 @@ const ITERATED_BLOCKS = 64;
 const ITERATED_ORDER = 512;
 const DOUBLED_BLOCKS = 350;
 const NEAR_LINEAR_BLOCKS = 4000;
-const MOST_LEVINSON_BLOCKS = 20000;
+const MAX_LEVINSON_BLOCKS = 20000;
 
-function stableRungs(blocks: number): string[] {
-  if (blocks < PIVOTED_BLOCKS) return ['dense', 'gko'];
-  return blocks < NEAR_LINEAR_BLOCKS ? ['gko'] : ['hss', 'gko'];
+const [LEVINSON, DOUBLING, SCHUR, TRIANGULAR, GKO, HSS] = stepsOf(
+  'levinson',
+  'doubling',
+  'schur',
+  'triangular',
+  'gko',
+  'hss',
+);
+
+function stableRungs(blocks: number): Steps {
+  if (blocks < PIVOTED_BLOCKS) return [DENSE, GKO];
+  return blocks < NEAR_LINEAR_BLOCKS ? [GKO] : [HSS, GKO];
 }
 
-export function blockLadder(shape: BlockShape, { purpose, sides }: Request): readonly string[] {
+/** What the cheaper of the two recursions costs, in iterations. */
+function recursionCost({ height, width, blockRows, hermitian }: BlockShape): number {
+  const cheaper = Math.min((height * blockRows) / 32, 10 * width + 2 * Math.log2(blockRows));
+  return Math.max(cheaper, 15) * (hermitian ? 1 : 2);
+}
+
+export function blockLadder(shape: BlockShape, { purpose, sides }: Request): Steps {
   const { height, width, blockRows, hermitian, triangular } = shape;
   const order = height * blockRows;
   const blocks = (2 * order) / (height + width);
-  if (triangular && blocks > 1) return ['triangular', ...stableRungs(blocks)];
-  if (order <= DENSE_ORDER || blocks <= DENSE_BLOCKS) return ['dense'];
+  if (triangular && blocks > 1) return [TRIANGULAR, ...stableRungs(blocks)];
+  if (order <= DENSE_ORDER || blocks <= DENSE_BLOCKS) return [DENSE];
   if (height !== width) return stableRungs(blocks);
 
-  const rungs = [blocks < DOUBLED_BLOCKS ? 'levinson' : 'doubling'];
+  const rungs = [blocks < DOUBLED_BLOCKS ? LEVINSON : DOUBLING];
   const iterates =
     purpose === 'solve' && blocks >= ITERATED_BLOCKS && order >= ITERATED_ORDER * sides && sides <= width;
-  if (iterates) rungs.unshift(hermitian ? 'pcg' : 'gmres');
-  if (hermitian) rungs.push('schur');
+  if (iterates) rungs.unshift(step(hermitian ? 'pcg' : 'gmres', { budget: recursionCost(shape) }));
+  if (hermitian) rungs.push(SCHUR);
   // Levinson loses fewer digits than doubling, and up to here costs much less than pivoting.
-  if (blocks >= DOUBLED_BLOCKS && blocks < MOST_LEVINSON_BLOCKS) rungs.push('levinson');
+  if (blocks >= DOUBLED_BLOCKS && blocks < MAX_LEVINSON_BLOCKS) rungs.push(LEVINSON);
   const stable = stableRungs(blocks);
   // The formula costs eight stable solves for each column of a block.
-  if (stable[0] !== 'dense' && sides > 8 * width) rungs.push(`inversion-formula:${stable[0]}`);
+  if (stable[0] !== DENSE && sides > 8 * width) rungs.push(step('inversion-formula', { inner: [stable[0]] }));
   return [...rungs, ...stable];
 }
 
 /** The R factor costs as much as the usual steps of LSQR when its order squared is this many times rows + columns. */
 const ITERATED_AREA = 250;
 
-export function blockLeastSquaresLadder(shape: BlockShape, { sides }: Request): readonly string[] {
+export function blockLeastSquaresLadder(shape: BlockShape, { sides }: Request): Steps {
   const { height, width, blockRows, blockColumns } = shape;
   const [rows, columns] = [height * blockRows, width * blockColumns];
   const [n, blocks] = rows < columns ? [rows, blockRows] : [columns, blockColumns];
-  if (blocks <= 2) return ['ls/dense'];
+  if (blocks <= 2) return [DENSE];
   const iterates = blocks >= ITERATED_BLOCKS && n * n > ITERATED_AREA * (rows + columns) * Math.min(sides, 4);
   // The augmented system has blocks of height + width.
   const augmented = (rows + columns) / (height + width);
   const stable = n * n < PIVOTED_BLOCKS * (rows + columns) * (height + width) ? ['dense'] : [];
   stable.push(...(augmented < NEAR_LINEAR_BLOCKS ? ['gko'] : ['hss']));
-  return [...(iterates ? ['lsqr'] : []), 'schur', ...stable].map((name) => `ls/${name}`);
+  return stepsOf(...(iterates ? ['lsqr'] : []), 'schur', ...stable);
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Addon } from '../../binding';
 import { fail, StructSolveError } from '../errors';
 
-export const MOST_THREADS = 1024;
+export const MAX_THREADS = 1024;
 
 const SIMD_LEVELS = ['baseline', 'avx2', 'avx512'];
 
@@ -13,13 +13,13 @@ let loaded: Addon | undefined;
 export function defaultConcurrency(): number {
   const setting = process.env.STRUCTSOLVE_THREADS;
   const threads = setting ? Number(setting) : 0;
-  if (!Number.isInteger(threads) || threads < 0 || threads > MOST_THREADS) {
+  if (!Number.isInteger(threads) || threads < 0 || threads > MAX_THREADS) {
     fail(
       'ERR_INVALID_ARGUMENT',
-      `STRUCTSOLVE_THREADS must be an integer from 0 to ${MOST_THREADS}, but is '${setting}'`,
+      `STRUCTSOLVE_THREADS must be an integer from 0 to ${MAX_THREADS}, but is '${setting}'`,
     );
   }
-  return threads || Math.min(availableParallelism(), MOST_THREADS);
+  return threads || Math.min(availableParallelism(), MAX_THREADS);
 }
 
 function find(): Addon {

@@ -7,9 +7,9 @@ import { newDoubles } from '../vectors';
 
 const FORMAT = 'structsolve';
 const VERSION = 1;
-const MOST_DEPTH = 200;
+const MAX_DEPTH = 200;
 /** In base 64 this is just under V8's longest string. */
-const MOST_STORED_ENTRIES = 50_000_000;
+const MAX_STORED_ENTRIES = 50_000_000;
 
 /** What `toJSON()` gives and `fromJSON()` takes. Only `format`, `version` and `kind` are meant to be read. */
 export interface StoredDocument {
@@ -34,6 +34,12 @@ export function registerKind(kind: string, build: (spec: never) => unknown): voi
   builders.set(kind, build);
 }
 
+/** @internal The function that was registered for a kind, on this argument. */
+export function buildKind(kind: string, spec: unknown): unknown {
+  const builder = builders.get(kind) ?? damaged(`its kind is ${describe(kind)}, which is not known`);
+  return builder(spec as never);
+}
+
 function damaged(why: string): never {
   fail('ERR_INVALID_ARGUMENT', `the document is damaged: ${why}`);
 }
@@ -44,8 +50,8 @@ function mapValues(object: object, map: (value: unknown) => unknown): Record<str
 }
 
 function encodeDoubles(vector: Float64Array): string {
-  if (vector.length > MOST_STORED_ENTRIES) {
-    fail('ERR_TOO_LARGE', `JSON holds vectors of at most ${MOST_STORED_ENTRIES} entries, but one has ${vector.length}`);
+  if (vector.length > MAX_STORED_ENTRIES) {
+    fail('ERR_TOO_LARGE', `JSON holds vectors of at most ${MAX_STORED_ENTRIES} entries, but one has ${vector.length}`);
   }
   const bytes = Buffer.from(vector.buffer, vector.byteOffset, vector.byteLength);
   return (endianness() === 'LE' ? bytes : Buffer.from(bytes).swap64()).toString('base64');
@@ -71,8 +77,7 @@ function encode(value: unknown): unknown {
 }
 
 function build(kind: unknown, spec: unknown): unknown {
-  const builder = builders.get(kind as string) ?? damaged(`its kind is ${describe(kind)}, which is not known`);
-  return builder(decode(spec) as never);
+  return buildKind(kind as string, decode(spec));
 }
 
 function decode(value: unknown): unknown {
@@ -96,7 +101,7 @@ function checksumOf(kind: unknown, content: unknown): string {
       return;
     }
     // JSON is a tree. A few objects that share their children would take for ever to walk.
-    if (seen.has(value) || depth > MOST_DEPTH) damaged('it is nested too deeply, or holds one object twice');
+    if (seen.has(value) || depth > MAX_DEPTH) damaged('it is nested too deeply, or holds one object twice');
     if (ArrayBuffer.isView(value)) damaged(`it holds ${describe(value)}`);
     seen.add(value);
     hash.update(Array.isArray(value) ? '[' : '{');

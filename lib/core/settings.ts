@@ -1,6 +1,5 @@
 // Checks the options of the verbs.
 import { totalmem } from 'node:os';
-import type { Settings } from '../../binding';
 import { fail, reject } from '../errors';
 import { readBoolean, readChoice, readInteger, readNonnegative } from '../input/scalars';
 import { ASYNC_KEYS } from './run';
@@ -17,7 +16,8 @@ const keys = (...sync: string[]): Keys => ({ sync, async: [...sync, ...ASYNC_KEY
 
 export const FACTOR_KEYS = keys('method', 'tolerance', 'maxMemory', 'preconditioner', 'pivoting', 'maxIterations');
 export const FACTORED_SOLVE_KEYS = keys('tolerance', 'maxMemory', 'out', 'onSingular', 'condition', 'accuracy');
-export const SOLVE_KEYS = keys(...FACTOR_KEYS.sync, 'out', 'onSingular', 'condition', 'accuracy');
+export const EXPLAIN_KEYS = [...FACTOR_KEYS.sync, 'onSingular', 'condition', 'accuracy'];
+export const SOLVE_KEYS = keys(...EXPLAIN_KEYS, 'out');
 export const LEAST_SQUARES_KEYS = keys(...FACTOR_KEYS.sync, 'out', 'onSingular', 'condition', 'damping');
 
 let defaultMemory: number | undefined;
@@ -46,19 +46,41 @@ export function readTolerance(value: unknown): number {
     : reject('tolerance', 'above 0 and below 1', value);
 }
 
+/** What a call asks of every method. */
+export interface Settings {
+  readonly tolerance: number;
+  readonly maxMemory: number;
+  /** 0 leaves the limit to the method. */
+  readonly maxIterations: number;
+  readonly damping: number;
+  readonly returnSingular: boolean;
+  readonly condition: boolean;
+  /** `accuracy: 'full'` */
+  readonly full: boolean;
+  /** The user chose the method. */
+  readonly named: boolean;
+}
+
 /** What the options leave out comes from `inherited`, or else is the default. */
 export function readSettings(options: Record<string, unknown>, inherited?: Settings): Settings {
-  const { tolerance, maxMemory, maxIterations, damping, onSingular, condition, accuracy, method } = options;
+  const { tolerance = inherited?.tolerance, maxMemory = inherited?.maxMemory } = options;
+  const { maxIterations, damping, onSingular, condition, accuracy, method } = options;
   const full = accuracy !== undefined && readChoice(accuracy, 'accuracy', ['backward', 'full']) === 'full';
-  const allowed = readTolerance(tolerance === undefined ? inherited?.[0] : tolerance);
-  return [
-    full ? Math.min(allowed, DEFAULT_TOLERANCE) : allowed,
-    readMaxMemory(maxMemory === undefined ? inherited?.[1] : maxMemory),
-    maxIterations === undefined ? (inherited?.[2] ?? 0) : readInteger(maxIterations, 'maxIterations', 1, 2 ** 30),
-    damping === undefined ? 0 : readNonnegative(damping, 'damping'),
-    onSingular !== undefined && readChoice(onSingular, 'onSingular', ['throw', 'return']) === 'return',
-    readBoolean(condition, 'condition'),
+  return {
+    tolerance: Math.min(readTolerance(tolerance), full ? DEFAULT_TOLERANCE : 1),
+    maxMemory: readMaxMemory(maxMemory),
+    maxIterations:
+      maxIterations === undefined
+        ? (inherited?.maxIterations ?? 0)
+        : readInteger(maxIterations, 'maxIterations', 1, 2 ** 30),
+    damping: damping === undefined ? 0 : readNonnegative(damping, 'damping'),
+    returnSingular: onSingular !== undefined && readChoice(onSingular, 'onSingular', ['throw', 'return']) === 'return',
+    condition: readBoolean(condition, 'condition'),
     full,
-    inherited?.[7] ?? (method !== undefined && method !== 'auto'),
-  ];
+    named: inherited?.named ?? (method !== undefined && method !== 'auto'),
+  };
 }
+
+/** The bits that the addon reads the flags from. */
+export const flagsOf = ({ returnSingular, condition, full, named }: Settings): number =>
+  Number(returnSingular) + 2 * Number(condition) + 4 * Number(full) + 8 * Number(named);

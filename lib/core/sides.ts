@@ -6,11 +6,13 @@ import { borrowVector, memoryOf, readOutput, readVector, requireDisjoint, requir
 import type { LeastSquaresSolution, Solution } from '../options';
 import type { Vector } from '../types';
 import { copyInto, isComplex, mapParts, newVector, partsOf, privateDoubles } from '../vectors';
-import { methodOf, type Plan } from './plan';
+import { methodAt, type Plan } from './plan';
 
-const REPORT_FIELDS = 8;
+/** The places in the report on one side. `STATE` is 1 for a singular matrix, and −1 for the best x of a failure. */
+const [BACKWARD_ERROR, RUNG, REFINEMENTS, ITERATIONS, STATE, RESIDUAL, RCOND, ERROR_BOUND, REPORT_FIELDS] =
+  Array(9).keys();
 /** A complex side and its solution take up to a kilobyte of V8's heap, which may hold only 2 GB. */
-const MOST_SIDES = 2 ** 20;
+const MAX_SIDES = 2 ** 20;
 
 /** A synchronous call reads its report before any other code can run, so such calls share one. */
 const LONE_REPORT = new Float64Array(new ArrayBuffer(8 * REPORT_FIELDS));
@@ -22,15 +24,15 @@ export interface Shape {
 }
 
 /** How a verb takes its right sides. */
-export interface Manner {
+export interface CallForm {
   readonly many: boolean;
   readonly async: boolean;
 }
 
-export const ONE: Manner = { many: false, async: false };
-export const MANY: Manner = { many: true, async: false };
-export const ONE_ASYNC: Manner = { many: false, async: true };
-export const MANY_ASYNC: Manner = { many: true, async: true };
+export const ONE: CallForm = { many: false, async: false };
+export const MANY: CallForm = { many: true, async: false };
+export const ONE_ASYNC: CallForm = { many: false, async: true };
+export const MANY_ASYNC: CallForm = { many: true, async: true };
 
 let warned = false;
 
@@ -46,25 +48,25 @@ function warnOfSingularMatrix(): void {
 
 export class SideList {
   readonly #shape: Shape;
-  readonly #manner: Manner;
+  readonly #form: CallForm;
   readonly #bs: Vector[];
   readonly #xs: Vector[];
   readonly #outs: Vector[] | undefined;
   readonly #report: Float64Array;
 
-  constructor(shape: Shape, manner: Manner, given: unknown, out: unknown) {
+  constructor(shape: Shape, form: CallForm, given: unknown, out: unknown) {
     this.#shape = shape;
-    this.#manner = manner;
-    const read = manner.async ? readVector : borrowVector;
-    this.#bs = manner.many
-      ? readList(given, 'bs', (b, name) => read(b, name, shape.rows), MOST_SIDES)
+    this.#form = form;
+    const read = form.async ? readVector : borrowVector;
+    this.#bs = form.many
+      ? readList(given, 'bs', (b, name) => read(b, name, shape.rows), MAX_SIDES)
       : [read(given, 'b', shape.rows)];
     if (out !== undefined) {
       this.#outs = this.#readOutputs(out);
-      requireDisjoint((manner.many ? (given as unknown[]) : [given]).flatMap(memoryOf), this.#outs);
+      requireDisjoint((form.many ? (given as unknown[]) : [given]).flatMap(memoryOf), this.#outs);
     }
-    this.#xs = (!manner.async && this.#outs) || this.#bs.map((b) => newVector(shape.columns, this.#givesComplex(b)));
-    this.#report = manner === ONE ? LONE_REPORT : privateDoubles(REPORT_FIELDS * this.#bs.length);
+    this.#xs = (!form.async && this.#outs) || this.#bs.map((b) => newVector(shape.columns, this.#givesComplex(b)));
+    this.#report = form === ONE ? LONE_REPORT : privateDoubles(REPORT_FIELDS * this.#bs.length);
   }
 
   get count(): number {
@@ -78,25 +80,26 @@ export class SideList {
   }
 
   /** Throws the error of a call, made precise, and leaves nothing in `out` that could pass for x. */
-  abandon(error: unknown, { rungs }: Plan): never {
+  abandon(error: unknown, plan: Plan): never {
     if (error instanceof StructSolveError && error.code === 'ERR_NOT_CONVERGED') {
-      const k = this.#xs.findIndex((_, k) => this.#report[REPORT_FIELDS * k + 4] < 0);
+      const k = this.#xs.findIndex((_, k) => this.#report[REPORT_FIELDS * k + STATE] < 0);
       const [backwardError, rung] = this.#report.subarray(REPORT_FIELDS * k);
       if (k >= 0) {
-        const best = { x: mapParts(this.#xs[k], (part) => part.slice()), backwardError, method: methodOf(rungs[rung]) };
+        const best = { x: mapParts(this.#xs[k], (part) => part.slice()), backwardError, method: methodAt(plan, rung) };
         Object.assign(error, { best });
       }
     }
-    if (!this.#manner.async) for (const part of this.#outs?.flatMap(partsOf) ?? []) part.fill(Number.NaN);
+    if (!this.#form.async) for (const part of this.#outs?.flatMap(partsOf) ?? []) part.fill(Number.NaN);
     if (error instanceof StructSolveError && error.code === 'ERR_NOT_FINITE') {
-      for (const [k, b] of this.#bs.entries()) requireFinite(b, this.#manner.many ? `bs[${k}]` : 'b');
+      for (const [k, b] of this.#bs.entries()) requireFinite(b, this.#form.many ? `bs[${k}]` : 'b');
     }
     throw error;
   }
 
-  solutions({ rungs, settings }: Plan, withResidual = false): Solution[] {
-    const outs = this.#manner.async
-      ? this.#outs && this.#readOutputs(this.#manner.many ? this.#outs : this.#outs[0])
+  solutions(plan: Plan, withResidual = false): Solution[] {
+    const { returnSingular, condition, full } = plan.settings;
+    const outs = this.#form.async
+      ? this.#outs && this.#readOutputs(this.#form.many ? this.#outs : this.#outs[0])
       : undefined;
     const report = this.#report;
     return this.#xs.map((x, k) => {
@@ -104,18 +107,18 @@ export class SideList {
       const at = REPORT_FIELDS * k;
       const solution: Solution = {
         x: outs?.[k] ?? x,
-        backwardError: report[at],
-        method: methodOf(rungs[report[at + 1]]),
-        refinements: report[at + 2],
+        backwardError: report[at + BACKWARD_ERROR],
+        method: methodAt(plan, report[at + RUNG]),
+        refinements: report[at + REFINEMENTS],
       };
-      if (report[at + 3] > 0) solution.iterations = report[at + 3];
-      if (report[at + 4] > 0) {
+      if (report[at + ITERATIONS] > 0) solution.iterations = report[at + ITERATIONS];
+      if (report[at + STATE] > 0) {
         solution.singular = true;
-        if (!settings[4]) warnOfSingularMatrix();
+        if (!returnSingular) warnOfSingularMatrix();
       }
-      if (withResidual) (solution as LeastSquaresSolution).residualNorm = report[at + 5];
-      if (settings[5]) solution.rcond = report[at + 6];
-      if (settings[5] || settings[6]) solution.forwardErrorBound = report[at + 7];
+      if (withResidual) (solution as LeastSquaresSolution).residualNorm = report[at + RESIDUAL];
+      if (condition) solution.rcond = report[at + RCOND];
+      if (condition || full) solution.forwardErrorBound = report[at + ERROR_BOUND];
       return solution;
     });
   }
@@ -126,7 +129,7 @@ export class SideList {
 
   #readOutputs(out: unknown): Vector[] {
     const { columns } = this.#shape;
-    if (!this.#manner.many) return [readOutput(out, 'out', columns, this.#givesComplex(this.#bs[0]))];
+    if (!this.#form.many) return [readOutput(out, 'out', columns, this.#givesComplex(this.#bs[0]))];
     if (!Array.isArray(out) || out.length !== this.count) reject('out', `an array of ${this.count} vectors`, out);
     return this.#bs.map((b, k) => readOutput(out[k], `out[${k}]`, columns, this.#givesComplex(b)));
   }

@@ -1,8 +1,8 @@
 // What console.log prints for a matrix: its kind, its shape and the start of its data.
 import { formatScalar, isObject } from '../input/scalars';
-import type { StructuredMatrix } from '../matrix';
 import type { Vector } from '../types';
 import { entryOf, lengthOf } from '../vectors';
+import type { Operand } from './operand';
 
 const SHOWN_ENTRIES = 4;
 
@@ -30,6 +30,6 @@ function brief(value: unknown): string {
   return typeof value.rows === 'number' ? `${value.kind ?? 'dense'} ${value.rows}×${value.columns}` : fieldsOf(value);
 }
 
-export function summaryOf(matrix: StructuredMatrix): string {
+export function summaryOf(matrix: Operand): string {
   return `${brief(matrix)} ${matrix.field} ${fieldsOf(matrix.spec())}`;
 }

@@ -1,6 +1,7 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable } from '../core/plan';
+import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
@@ -46,7 +47,7 @@ class Cauchy<F extends Field> extends Generated<F> {
     return RANK_ONE_METHODS;
   }
 
-  ladder(): readonly string[] {
+  ladder(): Steps {
     return rankOneLadder(this.rows);
   }
 }

@@ -5,7 +5,7 @@ import type { Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts } from '../vectors';
 import { cauchyLike } from './displaced';
 import { equationOf } from './equations';
-import { describeSide, type Side } from './operators';
+import { describeOperator, type Operator } from './operators';
 
 /** A Cauchy-like C = P·A·Q, where P and Q are fast and well conditioned. A·x = b becomes C·y = P·b with x = Q·y. */
 export interface CauchyLikeForm {
@@ -17,17 +17,17 @@ export interface CauchyLikeForm {
   recoverSolution(y: VectorInput): Vector;
 }
 
-function eigenvaluesOf(side: Side, size: number): Vector {
+function eigenvaluesOf(side: Operator, size: number): Vector {
   if (side.type === 'diagonal') return side.nodes;
-  const [values] = run('sideEigenvalues', false, size, describeSide(side));
+  const [values] = run('sideEigenvalues', false, size, describeOperator(side));
   return side.type === 'tridiagonal' ? values.re : values;
 }
 
 /** With T·side·T⁻¹ diagonal, this multiplies by T, by T⁻* or by T⁻¹. */
-function transformed(side: Side, by: 'basis' | 'dual' | 'inverse', x: Vector): Vector {
+function transformed(side: Operator, by: 'basis' | 'dual' | 'inverse', x: Vector): Vector {
   if (side.type === 'diagonal') return mapParts(x, (part) => part.slice());
   const complex = isComplex(x) || side.type !== 'tridiagonal';
-  return run('changeBasis', complex, lengthOf(x), describeSide(side), by !== 'basis', by === 'inverse', x)[0];
+  return run('changeBasis', complex, lengthOf(x), describeOperator(side), by !== 'basis', by === 'inverse', x)[0];
 }
 
 /**

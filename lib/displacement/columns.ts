@@ -1,5 +1,5 @@
 // The columns of G and H.
-import type { ListedColumns, Value } from '../../binding';
+import type { ListedColumns, LowRankDescription } from '../../binding';
 import { run } from '../core/run';
 import { fail } from '../errors';
 import { readVectors } from '../input/dense';
@@ -29,7 +29,7 @@ export const rowsOf = ({ g }: Columns): number => lengthOf(g[0]);
 export const columnsOf = ({ h }: Columns): number => lengthOf(h[0]);
 export const hasComplex = ({ g, h }: Columns): boolean => g.some(isComplex) || h.some(isComplex);
 
-export function describeColumns(columns: Columns): Value {
+export function describeColumns(columns: Columns): LowRankDescription {
   return [rowsOf(columns), columnsOf(columns), columns.g.length, concatenated(columns.g), concatenated(columns.h)];
 }
 

@@ -2,9 +2,10 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
+import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
-import type { StructuredMatrix } from '../matrix';
+import type { StructuredMatrix, Traits } from '../matrix';
 import type { Field, FieldOf, Join, VectorInput } from '../types';
 import { lengthOf } from '../vectors';
 import { columnsOf, describeColumns, hasComplex, readColumns, readSquareColumns, rowsOf } from './columns';
@@ -12,12 +13,12 @@ import { type Equation, Generated } from './generated';
 import { PIVOTED_METHODS, pivotedLadder, SHIFT_METHODS, shiftLadder } from './ladder';
 import {
   type DisplacementOperator,
-  describeSide,
+  describeOperator,
   diagonal,
   HANKEL_SIDES,
-  isComplexSide,
+  isComplexOperator,
   isShift,
-  readSide,
+  readOperator,
   readWrap,
   shift,
   TOEPLITZ_PLUS_HANKEL_SIDES,
@@ -76,9 +77,9 @@ export class Displaced<F extends Field = Field> extends Generated<F> {
 
   constructor(equation: Equation, kind = 'displacementMatrix', spec: object = equation) {
     const { left, right } = equation;
-    super(kind, rowsOf(equation), columnsOf(equation), hasComplex(equation) || [left, right].some(isComplexSide));
+    super(kind, rowsOf(equation), columnsOf(equation), hasComplex(equation) || [left, right].some(isComplexOperator));
     this.#equation = equation;
-    this.#description = ['displacement', describeColumns(equation), describeSide(left), describeSide(right)];
+    this.#description = ['displacement', describeColumns(equation), describeOperator(left), describeOperator(right)];
     this.#spec = spec;
     this.check();
   }
@@ -95,11 +96,15 @@ export class Displaced<F extends Field = Field> extends Generated<F> {
     return this.#spec;
   }
 
+  override traits(): Traits {
+    return { shiftLike: this.#hasShifts() };
+  }
+
   methods(): MethodTable {
     return this.#hasShifts() ? SHIFT_METHODS : PIVOTED_METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     const rank = this.#equation.g.length;
     return this.#hasShifts() ? shiftLadder(this.rows, rank, request) : pivotedLadder(this.rows, rank);
   }
@@ -135,8 +140,8 @@ export function displacementMatrix<
 ): StructuredMatrix<Join<Join<FieldOf<G>, FieldOf<H>>, Join<FieldOf<L>, FieldOf<R>>>> {
   const fields = readFields(spec, 'the argument of displacementMatrix', ['left', 'right', 'g', 'h']);
   const columns = readColumns(fields);
-  const left = readSide(fields.left, 'left', rowsOf(columns));
-  return new Displaced({ left, right: readSide(fields.right, 'right', columnsOf(columns)), ...columns });
+  const left = readOperator(fields.left, 'left', rowsOf(columns));
+  return new Displaced({ left, right: readOperator(fields.right, 'right', columnsOf(columns)), ...columns });
 }
 
 /**

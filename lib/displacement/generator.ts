@@ -8,7 +8,7 @@ import { Displaced } from './displaced';
 import { adjointEquation, equationOf, productEquation, sumEquation } from './equations';
 import type { Equation } from './generated';
 import { type InverseOptions, inverse } from './inverse';
-import { type DisplacementOperator, readSide, type Side } from './operators';
+import { type DisplacementOperator, type Operator, readOperator } from './operators';
 
 /** The options of {@link generatorOf}. */
 export interface GeneratorOptions<L extends VectorInput = VectorInput, R extends VectorInput = VectorInput> {
@@ -130,7 +130,7 @@ export class DisplacementGenerator<F extends Field = Field> {
     return copy as Vector<F>;
   }
 
-  #copyOfSide(side: Side): DisplacementOperator<Vector<F>> {
+  #copyOfSide(side: Operator): DisplacementOperator<Vector<F>> {
     return side.type === 'diagonal' ? { type: 'diagonal', nodes: this.#copyOf(side.nodes) } : { ...side };
   }
 }
@@ -161,8 +161,8 @@ export function generatorOf(A: unknown, options?: unknown): DisplacementGenerato
   const matrix = readMatrix(A, 'the matrix');
   const { left, right, maxRank } = readOptions(options, ['left', 'right', 'maxRank']);
   const wanted = {
-    left: left === undefined ? undefined : readSide(left, 'left', matrix.rows),
-    right: right === undefined ? undefined : readSide(right, 'right', matrix.columns),
+    left: left === undefined ? undefined : readOperator(left, 'left', matrix.rows),
+    right: right === undefined ? undefined : readOperator(right, 'right', matrix.columns),
   };
   const mostRank = maxRank === undefined ? undefined : readInteger(maxRank, 'maxRank', 1);
   return new DisplacementGenerator(equationOf(matrix, wanted, mostRank));

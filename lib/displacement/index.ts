@@ -12,6 +12,7 @@ export {
   vandermondeLike,
 } from './displaced';
 export { type CompressOptions, type DisplacementGenerator, type GeneratorOptions, generatorOf } from './generator';
+export * from './hermitian_cauchy';
 export {
   type InverseOptions,
   inverse,
@@ -21,6 +22,7 @@ export {
   refineInverse,
 } from './inverse';
 export type { DiagonalOperator, DisplacementOperator, ShiftOperator, TridiagonalOperator } from './operators';
+export * from './quasi';
 export { toeplitzLike } from './toeplitz_like';
 export { toeplitzPlusHankel } from './toeplitz_plus_hankel';
 export { chebyshevVandermonde, type VandermondeSpec, vandermonde } from './vandermonde';

@@ -44,7 +44,7 @@ const INVERSE_TOLERANCE = 1e-3;
 const NEWTON_TOLERANCE = 1e-10;
 const NEWTON_STEPS = 30;
 /** Truncation can raise the residual for a step or two before it falls. */
-const MOST_STEPS_WITHOUT_GAIN = 3;
+const MAX_STEPS_WITHOUT_GAIN = 3;
 
 /** Subtracts x from `image` in place, and returns the ratio of their norms. */
 function relativeDeviation(image: Vector, x: Vector): number {
@@ -229,7 +229,7 @@ export function refineInverse<F extends Field, G extends Field>(
     const residual = residualOf(matrix, X);
     if (residual <= tolerance) return { inverse: X as Displaced<Join<F, G>>, residual, iterations };
     if (residual < best.residual) best = { residual, iterations };
-    const diverges = !(residual < 1 / Number.EPSILON) || iterations - best.iterations === MOST_STEPS_WITHOUT_GAIN;
+    const diverges = !(residual < 1 / Number.EPSILON) || iterations - best.iterations === MAX_STEPS_WITHOUT_GAIN;
     if (diverges || iterations === mostSteps) break;
     X = newtonStep(matrix, a, X);
   }

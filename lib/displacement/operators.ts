@@ -1,5 +1,5 @@
 // The matrices L and R of a displacement equation L·A − A·R = G·H*.
-import type { Value } from '../../binding';
+import type { OperatorDescription } from '../../binding';
 import { reject } from '../errors';
 import { isObject, readBoolean, readChoice, readFields, readInteger, readNumber } from '../input/scalars';
 import { readVector } from '../input/vectors';
@@ -37,24 +37,24 @@ export type DisplacementOperator<V extends VectorInput = VectorInput> =
 export type Shift = Required<ShiftOperator>;
 
 /** An operator that has been read. */
-export type Side = DiagonalOperator<Vector> | Shift | TridiagonalOperator;
+export type Operator = DiagonalOperator<Vector> | Shift | TridiagonalOperator;
 
 export interface Sides {
-  readonly left: Side;
-  readonly right: Side;
+  readonly left: Operator;
+  readonly right: Operator;
 }
 
-const MOST_WRAP = 16;
+const MAX_WRAP = 16;
 
-export const diagonal = (nodes: Vector): Side => ({ type: 'diagonal', nodes });
+export const diagonal = (nodes: Vector): Operator => ({ type: 'diagonal', nodes });
 export const shift = (wrap: number, step = 1, transposed = false): Shift => ({
   type: 'shift',
   wrap,
   step,
   transposed,
 });
-export const isShift = (side: Side): side is Shift => side.type === 'shift';
-export const isComplexSide = (side: Side): boolean => side.type === 'diagonal' && isComplex(side.nodes);
+export const isShift = (side: Operator): side is Shift => side.type === 'shift';
+export const isComplexOperator = (side: Operator): boolean => side.type === 'diagonal' && isComplex(side.nodes);
 
 export const TOEPLITZ_SIDES: Sides = { left: shift(1), right: shift(-1) };
 export const HANKEL_SIDES: Sides = { left: shift(1), right: shift(-1, 1, true) };
@@ -65,7 +65,7 @@ export const TOEPLITZ_PLUS_HANKEL_SIDES: Sides = {
 
 export function readWrap(value: unknown, name: string): number {
   const size = Math.abs(readNumber(value, name));
-  if (size > MOST_WRAP || size * MOST_WRAP < 1) reject(name, 'between 1/16 and 16 in size', value);
+  if (size > MAX_WRAP || size * MAX_WRAP < 1) reject(name, 'between 1/16 and 16 in size', value);
   return value as number;
 }
 
@@ -73,7 +73,7 @@ function readEnd(value: unknown, name: string): 1 | -1 {
   return value === 1 || value === -1 ? value : reject(name, '1 or -1', value);
 }
 
-export function readSide(value: unknown, name: string, size: number): Side {
+export function readOperator(value: unknown, name: string, size: number): Operator {
   if (!isObject(value)) reject(name, "an operator, such as { type: 'shift', wrap: 1 }", value);
   const type = readChoice(value.type, `${name}.type`, ['diagonal', 'shift', 'periodic', 'tridiagonal']);
   if (type === 'diagonal') {
@@ -90,13 +90,13 @@ export function readSide(value: unknown, name: string, size: number): Side {
   return { type, wrap: readWrap(fields.wrap, `${name}.wrap`), step, transposed };
 }
 
-export function describeSide(side: Side): readonly Value[] {
+export function describeOperator(side: Operator): OperatorDescription {
   if (side.type === 'diagonal') return [side.type, side.nodes];
   if (side.type === 'tridiagonal') return [side.type, side.first, side.last];
   return [side.type, side.wrap, side.step, side.transposed];
 }
 
-export function adjointSide(side: Side): Side {
+export function adjointOperator(side: Operator): Operator {
   if (side.type === 'diagonal') return diagonal(conjugated(side.nodes));
   return side.type === 'tridiagonal' ? side : { ...side, transposed: !side.transposed };
 }
@@ -107,14 +107,14 @@ function equalNodes(a: Vector, b: Vector): boolean {
   return lengthOf(a) === lengthOf(b) && longer.every(agrees);
 }
 
-export function equalSides(a: Side, b: Side): boolean {
+export function equalOperators(a: Operator, b: Operator): boolean {
   if (a.type === 'diagonal') return b.type === 'diagonal' && equalNodes(a.nodes, b.nodes);
-  const other = describeSide(b);
-  return describeSide(a).every((value, k) => value === other[k]);
+  const other = describeOperator(b);
+  return describeOperator(a).every((value, k) => value === other[k]);
 }
 
 /** `right`, or an operator that differs from it by low rank where it has the eigenvalues of `left`. */
-export function apartFrom(left: Side, right: Side): Side {
+export function apartFrom(left: Operator, right: Operator): Operator {
   if (left.type === 'tridiagonal' && right.type === 'tridiagonal') {
     return left.first * left.last === right.first * right.last ? { ...right, last: right.last > 0 ? -1 : 1 } : right;
   }

@@ -1,8 +1,9 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
-import { hasCheapQr, LEAST_SQUARES_METHODS, squareLadder } from '../core/least_squares';
+import { commonLadder, LEAST_SQUARES_METHODS, LSQR } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
-import type { StructuredMatrix } from '../matrix';
+import type { Steps } from '../core/step';
+import type { StructuredMatrix, Traits } from '../matrix';
 import type { Field, FieldOf, Join, VectorInput } from '../types';
 import { type Columns, describeColumns, hasComplex, readSquareColumns, rowsOf } from './columns';
 import type { GeneratorSpec } from './displaced';
@@ -18,7 +19,7 @@ const METHODS: MethodTable = {
   'bunch-kaufman': {},
 };
 
-const MINIMISERS: MethodTable = { ...LEAST_SQUARES_METHODS, gko: { rungs: ['ls/gko'] }, hss: { rungs: ['ls/hss'] } };
+const MINIMISERS: MethodTable = { ...LEAST_SQUARES_METHODS, gko: {}, hss: {} };
 
 export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
   readonly #columns: Columns;
@@ -43,11 +44,15 @@ export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
     return this.#columns;
   }
 
+  override traits(): Traits {
+    return { shiftLike: true };
+  }
+
   methods(): MethodTable {
     return METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     return shiftLadder(this.rows, this.#columns.g.length + 2, request);
   }
 
@@ -55,10 +60,9 @@ export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
     return MINIMISERS;
   }
 
-  override leastSquaresLadder(request: Request): readonly string[] {
-    if (hasCheapQr(this)) return ['ls/dense'];
-    const augmented = shiftLadder(2 * this.rows, 2 * this.#columns.g.length + 6, request).map((rung) => `ls/${rung}`);
-    return squareLadder(this, request) ?? ['ls/lsqr', ...augmented.filter((rung) => rung !== 'ls/hss:coarse')];
+  override leastSquaresLadder(request: Request): Steps {
+    const augmented = shiftLadder(2 * this.rows, 2 * this.#columns.g.length + 6, request);
+    return commonLadder(this, request) ?? [LSQR, ...augmented.filter(({ mode }) => mode !== 'coarse')];
   }
 
   override adjoint(): StructuredMatrix<F> {

@@ -1,6 +1,7 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable } from '../core/plan';
+import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { readFields } from '../input/scalars';
 import { readMatrix, type StructuredMatrix } from '../matrix';
@@ -40,7 +41,7 @@ class ToeplitzPlusHankel<F extends Field> extends Generated<F> {
     return { ...PIVOTED_METHODS, split: {}, 'split-levinson': {} };
   }
 
-  ladder(): readonly string[] {
+  ladder(): Steps {
     return pivotedLadder(this.rows, 4);
   }
 }

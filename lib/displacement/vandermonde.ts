@@ -1,6 +1,7 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable } from '../core/plan';
+import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
@@ -47,7 +48,7 @@ class Vandermonde<F extends Field> extends Generated<F> {
     return this.#powers ? RANK_ONE_METHODS : PIVOTED_METHODS;
   }
 
-  ladder(): readonly string[] {
+  ladder(): Steps {
     return this.#powers ? rankOneLadder(this.rows) : pivotedLadder(this.rows, 2);
   }
 }

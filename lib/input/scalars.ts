@@ -2,9 +2,9 @@ import { describe, fail, reject } from '../errors';
 import type { Complex, Scalar } from '../types';
 
 /** The most entries in a vector, and the most rows or columns in a matrix. */
-export const MOST_SIZE = 2 ** 30;
+export const MAX_SIZE = 2 ** 30;
 /** The most items in a list of vectors, blocks or entries. Each takes some hundred bytes of V8's heap, which is small. */
-export const MOST_ITEMS = 2 ** 22;
+export const MAX_ITEMS = 2 ** 22;
 
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null;
@@ -55,7 +55,7 @@ export function readInteger(value: unknown, name: string, least = 0, most?: numb
   return value + 0;
 }
 
-export function requireWithinLimit(size: number, name: string, most = MOST_SIZE): void {
+export function requireWithinLimit(size: number, name: string, most = MAX_SIZE): void {
   if (size > most) fail('ERR_TOO_LARGE', `${name} must be at most ${most}, but is ${size}`);
 }
 
@@ -80,7 +80,7 @@ export function readList<Item>(
   value: unknown,
   name: string,
   read: (item: unknown, name: string) => Item,
-  most = MOST_ITEMS,
+  most = MAX_ITEMS,
 ): Item[] {
   if (!Array.isArray(value)) reject(name, 'an array', value);
   const { length } = value;

@@ -22,7 +22,7 @@ export interface PadeApproximant<F extends Field = Field> {
   denominator: Vector<F>;
 }
 
-const MOST_DEGREE = 2 ** 16;
+const MAX_DEGREE = 2 ** 16;
 
 /**
  * The Padé approximant of a power series, in lowest terms: where the table is degenerate the degrees are lower than
@@ -41,7 +41,7 @@ export function pade(coefficients: unknown, options: unknown): PadeApproximant {
   const pair = readList(degrees, 'degrees', (degree, name) => readInteger(degree, name));
   if (pair.length !== 2) fail('ERR_SHAPE', `degrees must have 2 entries, but has ${pair.length}`);
   const [m, n] = pair;
-  requireWithinLimit(Math.max(m, n), 'each of degrees', MOST_DEGREE);
+  requireWithinLimit(Math.max(m, n), 'each of degrees', MAX_DEGREE);
   const series = readVector(coefficients, 'coefficients');
   if (lengthOf(series) <= m + n) {
     fail(

@@ -1,6 +1,7 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable } from '../core/plan';
+import { type Steps, stepsOf } from '../core/step';
 import { readFields, readInteger } from '../input/scalars';
 import { StructuredMatrix } from '../matrix';
 import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join, Vector } from '../types';
@@ -61,8 +62,8 @@ class BlockHessenberg<F extends Field> extends StructuredMatrix<F> {
     return METHODS;
   }
 
-  ladder(): readonly string[] {
-    return ['cyclic-reduction', 'band-lu'];
+  ladder(): Steps {
+    return stepsOf('cyclic-reduction', 'band-lu');
   }
 }
 

@@ -1,9 +1,12 @@
-import type { Description, NativeRealization } from '../../binding';
+import type { Description, NativeRealization, QuasiseparableData } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
+import { CLOSED_FORM } from '../core/plan';
+import { type Steps, stepsOf } from '../core/step';
 import { fail } from '../errors';
 import { readFields, readInteger, readPositive } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
+import type { Traits } from '../matrix';
 import { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles } from '../vectors';
@@ -46,7 +49,7 @@ export interface QuasiseparableSpec<
 }
 
 /** @internal */
-export const MOST_ORDER = 1024;
+export const MAX_ORDER = 1024;
 
 /** @internal Near a unit root, the determinant follows from these and no longer from the entries. */
 export interface ArmaModel {
@@ -120,8 +123,19 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
 
   /** @internal */
   description(): Description {
-    const upper = this.#upper ? [false, this.#upper.order, ...vectorsOf(this.#upper)] : [true];
-    const data = [this.rows, this.#diagonal, this.#lower.order, ...vectorsOf(this.#lower), ...upper];
+    const listed = ({ order, output, transition, input }: Realization<Vector>): NativeRealization => [
+      order,
+      output,
+      transition,
+      input,
+    ];
+    const data: QuasiseparableData = [
+      this.rows,
+      this.#diagonal,
+      listed(this.#lower),
+      !this.#upper,
+      this.#upper ? listed(this.#upper) : [],
+    ];
     const model = this.#model;
     return model ? ['arma', ...data, model.ar, model.ma, model.variance] : ['quasiseparable', ...data];
   }
@@ -132,14 +146,19 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
   }
 
   /** @internal */
+  override traits(): Traits {
+    return { choleskyRoutine: 'quasiseparableCholesky' };
+  }
+
+  /** @internal */
   methods(): MethodTable {
     return METHODS;
   }
 
   /** @internal */
-  ladder({ purpose }: Request): readonly string[] {
-    if (this.#model && purpose === 'logDet') return ['determinant'];
-    return this.#upper ? ['lu', 'band-lu'] : ['cholesky', 'lu', 'band-lu'];
+  ladder({ purpose }: Request): Steps {
+    const steps = stepsOf(...(this.#upper ? [] : ['cholesky']), 'lu', 'band-lu');
+    return this.#model && purpose === 'logDet' ? [CLOSED_FORM, ...steps] : steps;
   }
 }
 
@@ -158,7 +177,7 @@ function requireSteps(vector: Vector, name: string, width: number, size: number)
 
 function readRealization(value: unknown, name: string, size: number): Realization<Vector> {
   const fields = readFields(value, name, ['order', 'output', 'transition', 'input']);
-  const order = readInteger(fields.order, `${name}.order`, 0, MOST_ORDER);
+  const order = readInteger(fields.order, `${name}.order`, 0, MAX_ORDER);
   const read = (key: string, width: number): Vector =>
     requireSteps(readVector(fields[key], `${name}.${key}`), `${name}.${key}`, width, size);
   return {

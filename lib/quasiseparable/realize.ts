@@ -5,7 +5,7 @@ import { readDense } from '../input/dense';
 import { readFields, readInteger, readOptions } from '../input/scalars';
 import type { DenseInput, FieldOfDense, RealInput } from '../types';
 import { isComplex } from '../vectors';
-import { MOST_ORDER, Quasiseparable, readModel, realizationOf } from './quasiseparable';
+import { MAX_ORDER, Quasiseparable, readModel, realizationOf } from './quasiseparable';
 
 /** The options of {@link quasiseparableFromDense}. */
 export interface RealizeOptions {
@@ -43,7 +43,7 @@ export function quasiseparableFromDense<D extends DenseInput>(
   options?: RealizeOptions,
 ): Quasiseparable<FieldOfDense<D>> {
   const { tolerance = 1e-12, maxOrder = 64 } = readOptions(options, ['tolerance', 'maxOrder']);
-  const limits = [readTolerance(tolerance), readInteger(maxOrder, 'maxOrder', 0, MOST_ORDER)] as const;
+  const limits = [readTolerance(tolerance), readInteger(maxOrder, 'maxOrder', 0, MAX_ORDER)] as const;
   const { rows, columns, data } = readDense(matrix, 'matrix');
   const [diagonal, order, output, transition, input, ...upper] = run(
     'realizeDense',

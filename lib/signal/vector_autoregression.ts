@@ -52,6 +52,7 @@ export function vectorAutoregression(series: unknown, options: unknown): VectorA
   const grid = { height: size, width: size, blockRows: order, blockColumns: order };
   const planner = {
     methods: () => BLOCK_METHODS,
+    rows: size * order,
     ladder: (request: Request) => blockLadder({ ...grid, hermitian: true, triangular: false }, request),
   };
   const ladder = nativeLadder(planFor(planner, 'solve', size, {}));

@@ -1,9 +1,10 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
+import { type Steps, step } from '../core/step';
 import { readFields, readScalar, toComplex } from '../input/scalars';
 import { readVector } from '../input/vectors';
-import type { StructuredMatrix } from '../matrix';
+import type { StructuredMatrix, Traits } from '../matrix';
 import type { Field, FieldOf, Join, Scalar, ScalarInput, Vector, VectorInput } from '../types';
 import { isComplex, isZeroAt, lengthOf, nativeScalar } from '../vectors';
 import { bandwidthOf, TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
@@ -18,6 +19,7 @@ export interface CirculantSpec<C extends VectorInput = VectorInput, W extends Sc
 }
 
 const KEYS = ['column', 'wrap'];
+const FFT = step('fft');
 const METHODS: MethodTable = { fft: {}, ...TOEPLITZ_METHODS };
 
 /** @internal */
@@ -39,26 +41,29 @@ export class Circulant<F extends Field = Field> extends ToeplitzFamily<F> {
     return { column: this.#column, wrap: this.#wrap };
   }
 
+  override traits(): Traits {
+    return { shiftLike: true };
+  }
+
   methods(): MethodTable {
     return METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     const { rows: size, isComplex: complex } = this;
-    if (this.#wrap !== 0)
-      return ['fft', ...toeplitzLadder({ size, complex, lower: size - 1, upper: size - 1 }, request)];
+    if (this.#wrap !== 0) return [FFT, ...toeplitzLadder({ size, complex, lower: size - 1, upper: size - 1 }, request)];
     const triangular = size > 0 && !isZeroAt(this.#column, 0);
     return toeplitzLadder({ size, complex, lower: bandwidthOf(this.#column), upper: 0, triangular }, request);
   }
 
   override leastSquaresMethods(): MethodTable {
-    return { fft: { rungs: ['ls/fft'] }, ...super.leastSquaresMethods() };
+    return { fft: {}, ...super.leastSquaresMethods() };
   }
 
-  override leastSquaresLadder(request: Request): readonly string[] {
+  override leastSquaresLadder(request: Request): Steps {
     const { re, im } = toComplex(this.#wrap);
     const normal = Math.abs(Math.hypot(re, im) - 1) <= 2 * Number.EPSILON;
-    return [...(normal && request.damping > 0 ? ['ls/fft'] : []), ...super.leastSquaresLadder(request)];
+    return [...(normal && request.damping > 0 ? [FFT] : []), ...super.leastSquaresLadder(request)];
   }
 }
 

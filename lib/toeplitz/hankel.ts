@@ -1,9 +1,10 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
+import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
-import type { StructuredMatrix } from '../matrix';
+import type { StructuredMatrix, Traits } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { concatenated, conjugated, isComplex, isZeroAt, lengthOf, mapParts } from '../vectors';
 import { bandwidthOf, TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
@@ -41,11 +42,15 @@ export class Hankel<F extends Field = Field> extends ToeplitzFamily<F> {
     return { column: this.#column, lastRow: this.#lastRow };
   }
 
+  override traits(): Traits {
+    return { shiftLike: true, reversed: true };
+  }
+
   methods(): MethodTable {
     return METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     const { rows: size, isComplex: complex } = this;
     // With the columns reversed, the last row is the first column.
     const lower = bandwidthOf(this.#lastRow);

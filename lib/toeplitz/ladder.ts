@@ -1,6 +1,7 @@
 // Chooses the methods for a square Toeplitz matrix, and so for Hankel matrices too.
-import { BANDED_METHODS, bandLadder, isNarrowBand } from '../banded/ladder';
-import type { MethodTable, Request } from '../core/plan';
+import { BANDED_METHODS, bandLadder, isNarrowBand, SUBSTITUTION } from '../banded/ladder';
+import type { MethodInfo, MethodTable, Request } from '../core/plan';
+import { type Mode, type Step, type Steps, step, stepsOf } from '../core/step';
 import type { Vector } from '../types';
 import { isComplex, isZeroAt, lengthOf, ROUNDING } from '../vectors';
 
@@ -8,24 +9,37 @@ const preconditioner = ['strang', 'chan', 'band', 'none'];
 
 export const KRYLOV_METHODS: MethodTable = { pcg: { preconditioner }, gmres: { preconditioner } };
 
+const compact = (method: string, mode?: Mode): Step => step(method, { mode, compact: true });
+const slowToSolve = (method: string): MethodInfo => ({ steps: [compact(method)] });
+
 export const TOEPLITZ_METHODS: MethodTable = {
   levinson: {},
-  schur: {},
-  gko: { pivoting: ['partial', 'sweet-brent', 'gu', 'complete'] },
+  schur: slowToSolve('schur'),
+  gko: { ...slowToSolve('gko'), pivoting: ['partial', 'sweet-brent', 'gu', 'complete'] },
   triangular: {},
   doubling: {},
   ...KRYLOV_METHODS,
-  hss: {},
+  hss: slowToSolve('hss'),
   interpolation: {},
-  'block-lu': {},
-  split: {},
+  'block-lu': slowToSolve('block-lu'),
+  split: slowToSolve('split'),
   'split-levinson': {},
-  'look-ahead': {},
-  embedding: {},
-  'bunch-kaufman': {},
+  'look-ahead': slowToSolve('look-ahead'),
+  embedding: slowToSolve('embedding'),
+  'bunch-kaufman': slowToSolve('bunch-kaufman'),
   ...BANDED_METHODS,
-  dense: {},
+  dense: slowToSolve('dense'),
 };
+
+const [LEVINSON, DOUBLING, TRIANGULAR] = stepsOf('levinson', 'doubling', 'triangular');
+const [DENSE, GKO, HSS, BUNCH_KAUFMAN] = ['dense', 'gko', 'hss', 'bunch-kaufman'].map((method) => compact(method));
+const DEFINITE_SCHUR = compact('schur', 'definite');
+const COARSE_HSS = compact('hss', 'coarse');
+const PERTURBED_DOUBLING = step('doubling', { mode: 'perturbed' });
+const BY_SUBSTITUTION = [step('triangular', { mode: 'bounded' }), SUBSTITUTION];
+/** The budgets are what a solve by doubling costs, in steps with a circulant; measured from n = 2¹⁰ to 2¹⁴. */
+const PCG = step('pcg', { budget: 14 });
+const GMRES = { hermitian: step('gmres', { budget: 14 }), general: step('gmres', { budget: 25 }) };
 
 /** What the choice depends on. */
 export interface ToeplitzShape {
@@ -46,11 +60,11 @@ const CROSSINGS = {
   complex: { levinson: 5, iteration: 250, fastFallback: 128, doubling: 750, coarse: 2400, hss: 7000, noSchur: 10000 },
 };
 /** Substitution takes some seconds at this product of size and bandwidth. */
-const MOST_SUBSTITUTED = 4e10;
+const MAX_SUBSTITUTED = 4e10;
 /** Symmetric pivoting is faster than `gko`, but stores a whole triangle. */
-const MOST_BUNCH_KAUFMAN = 4000;
+const MAX_BUNCH_KAUFMAN = 4000;
 /** Strang's circulant cuts the diagonals off halfway, and is close when those are this small beside the main one. */
-const MOST_CUT_OFF = 1e-3;
+const MAX_CUT_OFF = 1e-3;
 /** With less than this cut off, a few steps suffice, which pays at smaller sizes. */
 const NEGLIGIBLE_CUT_OFF = 1e-12;
 /** A diagonal this small beside its neighbours defeats Levinson's recursion, whereas doubling starts past it. */
@@ -97,35 +111,35 @@ function hintsFrom(column: Vector, row: Vector): Hints {
   };
 }
 
-export function toeplitzLadder(shape: ToeplitzShape, request: Request): readonly string[] {
+export function toeplitzLadder(shape: ToeplitzShape, request: Request): Steps {
   const { size, edges } = shape;
   const from = shape.complex ? CROSSINGS.complex : CROSSINGS.real;
   const { triangular } = shape;
-  if (size < from.levinson && !triangular) return ['dense'];
+  if (size < from.levinson && !triangular) return [DENSE];
   if (isNarrowBand(shape)) return bandLadder(shape, request);
-  if (triangular && size * (shape.lower + shape.upper) <= MOST_SUBSTITUTED)
-    return ['triangular:bounded', 'substitution'];
+  if (triangular && size * (shape.lower + shape.upper) <= MAX_SUBSTITUTED) return BY_SUBSTITUTION;
   if (size < from.fastFallback) {
     // With room to spare for the complex entries and the vectors of refinement.
     const denseFits = 32 * size * size <= request.maxMemory;
-    return ['levinson', denseFits ? 'dense' : 'gko'];
+    return [LEVINSON, denseFits ? DENSE : GKO];
   }
 
   // An iteration, or a factorization of a nearby matrix, gives no determinant.
   const solves = request.purpose !== 'logDet';
   const { mayBeHermitian, mayBeDefinite, cutOff, weakDiagonal } = edges ? hintsFrom(...edges) : NO_HINTS;
-  const rungs: string[] = [];
+  const rungs: Step[] = [];
   if (triangular) {
-    rungs.push('triangular');
+    rungs.push(TRIANGULAR);
   } else {
-    const decays = cutOff < (size >= from.iteration ? MOST_CUT_OFF : NEGLIGIBLE_CUT_OFF);
-    if (request.sides === 1 && decays) rungs.push(mayBeDefinite ? 'pcg' : 'gmres');
-    rungs.push(size >= from.doubling || weakDiagonal ? 'doubling' : 'levinson');
-    if (mayBeDefinite && size < from.noSchur) rungs.push('schur:definite');
-    if (solves) rungs.push('doubling:perturbed');
+    const decays = cutOff < (size >= from.iteration ? MAX_CUT_OFF : NEGLIGIBLE_CUT_OFF);
+    if (request.sides === 1 && decays)
+      rungs.push(mayBeDefinite ? PCG : mayBeHermitian ? GMRES.hermitian : GMRES.general);
+    rungs.push(size >= from.doubling || weakDiagonal ? DOUBLING : LEVINSON);
+    if (mayBeDefinite && size < from.noSchur) rungs.push(DEFINITE_SCHUR);
+    if (solves) rungs.push(PERTURBED_DOUBLING);
   }
-  if (solves && size >= from.coarse) rungs.push('hss:coarse');
-  if (mayBeHermitian && size <= MOST_BUNCH_KAUFMAN) rungs.push('bunch-kaufman');
-  rungs.push(size >= from.hss ? 'hss' : 'gko');
+  if (solves && size >= from.coarse) rungs.push(COARSE_HSS);
+  if (mayBeHermitian && size <= MAX_BUNCH_KAUFMAN) rungs.push(BUNCH_KAUFMAN);
+  rungs.push(size >= from.hss ? HSS : GKO);
   return rungs;
 }

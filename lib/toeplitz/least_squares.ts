@@ -1,17 +1,18 @@
 // Chooses the least-squares methods of Toeplitz, Hankel and circulant matrices.
-import { hasCheapQr, LEAST_SQUARES_METHODS, squareLadder } from '../core/least_squares';
+import { commonLadder, LEAST_SQUARES_METHODS } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
+import { type Steps, stepsOf } from '../core/step';
 import { StructuredMatrix } from '../matrix';
 import type { Field } from '../types';
 
 const METHODS: MethodTable = {
   ...LEAST_SQUARES_METHODS,
-  schur: { rungs: ['ls/schur'] },
-  'extended-schur': { rungs: ['ls/extended-schur'] },
-  interpolation: { rungs: ['ls/interpolation'] },
-  lsqr: { rungs: ['ls/lsqr'], preconditioner: ['chan', 'none'] },
-  gko: { rungs: ['ls/gko'] },
-  hss: { rungs: ['ls/hss'] },
+  schur: {},
+  'extended-schur': {},
+  interpolation: {},
+  lsqr: { preconditioner: ['chan', 'none'] },
+  gko: {},
+  hss: {},
 };
 
 // Measured on real data: a step of LSQR takes 7 ns for each row and column, and hss 47 µs; the R factor takes 2 ns for
@@ -21,9 +22,9 @@ const SCHUR_CROSSOVER = 350;
 /** Where the R factor in 32 digits costs as much as hss. */
 const EXTENDED_CROSSOVER = 2300;
 /** Above this the R factor takes over a gigabyte, and comes only after hss. */
-const MOST_SCHUR_COLUMNS = 16384;
+const MAX_SCHUR_COLUMNS = 16384;
 /** Above this it would take minutes. */
-const MOST_EXTENDED_COLUMNS = 65536;
+const MAX_EXTENDED_COLUMNS = 65536;
 /** The order of the augmented system at which hss overtakes gko. */
 const HSS_CROSSOVER = 3500;
 
@@ -33,17 +34,16 @@ export abstract class ToeplitzFamily<F extends Field> extends StructuredMatrix<F
     return METHODS;
   }
 
-  override leastSquaresLadder(request: Request): readonly string[] {
-    if (hasCheapQr(this)) return ['ls/dense'];
-    const square = squareLadder(this, request);
-    if (square) return square;
+  override leastSquaresLadder(request: Request): Steps {
+    const common = commonLadder(this, request);
+    if (common) return common;
     const n = Math.min(this.rows, this.columns);
     const order = this.rows + this.columns;
-    const modest = n <= MOST_SCHUR_COLUMNS;
+    const modest = n <= MAX_SCHUR_COLUMNS;
     const iterate = !modest || n * n > SCHUR_CROSSOVER * order * Math.min(request.sides, 4);
-    const fast = [...(iterate ? ['ls/lsqr'] : []), ...(modest ? ['ls/schur'] : [])];
-    if (order <= HSS_CROSSOVER) return [...fast, 'ls/extended-schur', 'ls/gko', 'ls/dense'];
-    if (modest && n * n <= EXTENDED_CROSSOVER * order) return [...fast, 'ls/extended-schur', 'ls/hss'];
-    return [...fast, 'ls/hss', ...(n <= MOST_EXTENDED_COLUMNS ? ['ls/extended-schur'] : [])];
+    const fast = [...(iterate ? ['lsqr'] : []), ...(modest ? ['schur'] : [])];
+    if (order <= HSS_CROSSOVER) return stepsOf(...fast, 'extended-schur', 'gko', 'dense');
+    if (modest && n * n <= EXTENDED_CROSSOVER * order) return stepsOf(...fast, 'extended-schur', 'hss');
+    return stepsOf(...fast, 'hss', ...(n <= MAX_EXTENDED_COLUMNS ? ['extended-schur'] : []));
   }
 }

@@ -1,10 +1,11 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
+import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { formatScalar, readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
-import type { StructuredMatrix } from '../matrix';
+import type { StructuredMatrix, Traits } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { conjugated, entryOf, isComplex, largestPart, lengthOf } from '../vectors';
 import { shapeOf, TOEPLITZ_METHODS, type ToeplitzShape, toeplitzLadder } from './ladder';
@@ -43,11 +44,15 @@ export class Toeplitz<F extends Field = Field> extends ToeplitzFamily<F> {
     return { column: this.#column, row: this.#row };
   }
 
+  override traits(): Traits {
+    return { shiftLike: true, invertsByOneSolve: true };
+  }
+
   methods(): MethodTable {
     return TOEPLITZ_METHODS;
   }
 
-  ladder(request: Request): readonly string[] {
+  ladder(request: Request): Steps {
     // Finding the width of a narrow band reads all its zeros.
     this.#shape ??= shapeOf(this.#column, this.#row);
     return toeplitzLadder(this.#shape, request);

@@ -9,7 +9,7 @@
 namespace structsolve {
 namespace {
 
-constexpr int kMostThreads = 1024;
+constexpr int kMaxThreads = 1024;
 
 struct Environment {
   std::shared_ptr<Handles> handles = std::make_shared<Handles>();
@@ -20,14 +20,14 @@ struct Environment {
 
 // Napi::CallbackInfo allocates for more than six arguments, which a small solve would notice.
 struct Call {
-  static constexpr std::size_t kMostArguments = 32;
+  static constexpr std::size_t kMaxArguments = 32;
 
   Napi::Value operator[](std::size_t k) const { return {env, arguments[k]}; }
 
   Napi::Env env;
   Environment* state = nullptr;
-  std::size_t count = kMostArguments;
-  std::array<napi_value, kMostArguments> arguments{};
+  std::size_t count = kMaxArguments;
+  std::array<napi_value, kMaxArguments> arguments{};
 };
 
 Routine routineOf(const Call& call) {
@@ -40,15 +40,14 @@ Routine routineOf(const Call& call) {
 std::int64_t idOf(const Call& call) { return call[0].As<Napi::Number>().Int64Value(); }
 
 Napi::Value run(const Call& call) {
-  if (call.count > Call::kMostArguments) fail(Code::kInvalidArgument, "a native call was given too many arguments");
+  if (call.count > Call::kMaxArguments) fail(Code::kInvalidArgument, "a native call was given too many arguments");
   const Routine routine = routineOf(call);
   std::vector<Value> values = std::move(call.state->spareValues);
-  values.reserve(Call::kMostArguments);
+  values.reserve(Call::kMaxArguments);
   for (std::size_t k = 1; k < call.count; ++k) readValue(call.env, *call.state->handles, call[k], values);
-  Arguments in(values);
   Results results;
-  routine(in, results);
-  if (values.capacity() <= Call::kMostArguments) {
+  callRoutine(routine, values, results);
+  if (values.capacity() <= Call::kMaxArguments) {
     values.clear();
     call.state->spareValues = std::move(values);
   }
@@ -80,7 +79,7 @@ Napi::Value threads(const Call& call) {
   static std::atomic<bool> chosen{false};
   if (call.count > 0) {
     const int wanted = call[0].As<Napi::Number>().Int32Value();
-    if (wanted < 1 || wanted > kMostThreads) fail(Code::kInvalidArgument, "threads must be from 1 to ", kMostThreads);
+    if (wanted < 1 || wanted > kMaxThreads) fail(Code::kInvalidArgument, "threads must be from 1 to ", kMaxThreads);
     if (!chosen.exchange(true) || !call[1].ToBoolean()) setConcurrency(wanted);
   }
   return Napi::Number::New(call.env, concurrency());

@@ -16,8 +16,7 @@ class Jobs::Job final : public BackgroundJob {
     try {
       const TaskScope scope({.task = &task, .start = 0, .width = 1});
       checkpoint();
-      Arguments in(values);
-      routine_(in, results);
+      callRoutine(routine_, values, results);
     } catch (const Cancelled&) {
       results = {};
     } catch (...) {

@@ -8,8 +8,8 @@ namespace {
 
 using Type = Value::Type;
 
-constexpr int kMostDepth = 64;
-constexpr std::size_t kMostValues = std::size_t{1} << 24;
+constexpr int kMaxDepth = 64;
+constexpr std::size_t kMaxValues = std::size_t{1} << 24;
 constexpr std::size_t kLongestText = 1023;
 
 [[noreturn]] void reject(const char* what) { fail(Code::kInvalidArgument, "a native call was given ", what); }
@@ -21,7 +21,7 @@ bool readDoubles(napi_env env, napi_value value, double*& data, Index& size) {
   void* start = nullptr;
   if (napi_get_typedarray_info(env, value, &type, &length, &start, nullptr, nullptr) != napi_ok) return false;
   if (type != napi_float64_array) reject("a typed array that is not a Float64Array");
-  if (length > static_cast<std::size_t>(kMostSize)) fail(Code::kTooLarge, "a vector has over ", kMostSize, " entries");
+  if (length > static_cast<std::size_t>(kMaxSize)) fail(Code::kTooLarge, "a vector has over ", kMaxSize, " entries");
   data = static_cast<double*>(start);
   size = static_cast<Index>(length);
   return true;
@@ -68,7 +68,7 @@ Napi::Value writeValue(Napi::Env env, Handles& handles, const Value& value) {
 }  // namespace
 
 void readValue(Napi::Env env, const Handles& handles, napi_value value, std::vector<Value>& values, int depth) {
-  if (values.size() >= kMostValues) fail(Code::kTooLarge, "one call takes at most ", kMostValues, " values");
+  if (values.size() >= kMaxValues) fail(Code::kTooLarge, "one call takes at most ", kMaxValues, " values");
   Value& read = values.emplace_back();
   if (napi_get_value_double(env, value, &read.number) == napi_ok) {
     read.type = Type::kNumber;
@@ -108,8 +108,8 @@ void readValue(Napi::Env env, const Handles& handles, napi_value value, std::vec
   values.pop_back();
   const auto array = wrapped.As<Napi::Array>();
   const std::uint32_t length = array.Length();
-  if (depth >= kMostDepth) reject("arrays nested too deeply");
-  if (length > kMostValues) fail(Code::kTooLarge, "one call takes at most ", kMostValues, " values");
+  if (depth >= kMaxDepth) reject("arrays nested too deeply");
+  if (length > kMaxValues) fail(Code::kTooLarge, "one call takes at most ", kMaxValues, " values");
   for (std::uint32_t k = 0; k < length; ++k) readValue(env, handles, array.Get(k), values, depth + 1);
 }
 

@@ -9,7 +9,7 @@ namespace structsolve {
 namespace {
 
 // A weight within this factor of the regular rows' is left at theirs.
-constexpr double kLeastException = 8;
+constexpr double kMinException = 8;
 
 template <Scalar S>
 Dense<double> channelMagnitudes(const Stencil<S>& stencil) {
@@ -40,7 +40,7 @@ std::vector<Index> neighbourhoodOf(const BandedToeplitz<S>& matrix) {
 std::map<Index, double> exceptionsAmong(View<double> weights, const std::vector<Index>& indices) {
   std::map<Index, double> exceptions;
   for (Index k = 0; k < weights.size(); ++k) {
-    if (weights[k] > kLeastException || weights[k] * kLeastException < 1) exceptions.emplace(indices[k], weights[k]);
+    if (weights[k] > kMinException || weights[k] * kMinException < 1) exceptions.emplace(indices[k], weights[k]);
   }
   return exceptions;
 }
@@ -70,7 +70,7 @@ std::optional<Scaling> findBandScaling(const BandedToeplitz<S>& matrix, Aim aim)
     return regular.rows[entry.row] * abs1(entry.value) * regular.columns[entry.column] / unit;
   };
   const auto isOrdinary = [&](const SparseEntry<S>& entry) {
-    return sizeOf(entry) == 0 || (sizeOf(entry) <= kLeastException && sizeOf(entry) * kEvenSpread >= 1);
+    return sizeOf(entry) == 0 || (sizeOf(entry) <= kMinException && sizeOf(entry) * kEvenSpread >= 1);
   };
   if (std::all_of(matrix.entries().begin(), matrix.entries().end(), isOrdinary)) return unchanged;
 

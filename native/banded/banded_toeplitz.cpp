@@ -9,14 +9,15 @@
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
 // Data within 2^±this is left unscaled, which lets a solve stream the caller's own vectors.
-constexpr int kMostUnscaledExponent = 100;
+constexpr int kMaxUnscaledExponent = 100;
 constexpr Index kProductsPerPiece = Index{1} << 17;
-constexpr Index kMostSampledAngles = 128;
+constexpr Index kMaxSampledAngles = 128;
 
 template <Scalar S>
 bool precedes(const SparseEntry<S>& a, const SparseEntry<S>& b) {
@@ -51,7 +52,7 @@ void keepLatest(std::vector<SparseEntry<S>>& entries) {
 // Fejér means of the symbol.
 template <Scalar S>
 double waveBound(const Stencil<S>& stencil, Index count) {
-  const Index angles = std::min(kMostSampledAngles, 2 + 4 * (stencil.lower + stencil.upper));
+  const Index angles = std::min(kMaxSampledAngles, 2 + 4 * (stencil.lower + stencil.upper));
   std::vector<Complex> circle(angles);
   for (Index k = 0; k < angles; ++k) circle[k] = rootOfUnity(k, angles);
   double largest = 0;
@@ -87,11 +88,11 @@ template <Scalar S>
 struct BandedToeplitz<S>::Description {
   explicit Description(Arguments& in) {
     const Index count = in.integer();
-    stencil.block = in.integer(1, kMostSize / std::max<Index>(count, 1));
+    stencil.block = in.integer(1, kMaxSize / std::max<Index>(count, 1));
     size = count * stencil.block;
     const Index area = stencil.block * stencil.block;
-    stencil.lower = in.integer(0, kMostSize / area);
-    stencil.upper = in.integer(0, kMostSize / area);
+    stencil.lower = in.integer(0, kMaxSize / area);
+    stencil.upper = in.integer(0, kMaxSize / area);
     const View<S> values = in.vector<S>((stencil.lower + stencil.upper + 1) * area);
     for (Index k = 0; k < values.size(); ++k) stencil.values.push_back(values[k]);
     periodic = in.flag();
@@ -146,7 +147,7 @@ void BandedToeplitz<S>::scaleExtremeData() {
   for (const S value : stencil_.values) include(value);
   for (const SparseEntry<S>& entry : entries_) include(entry.value);
   const int exponent = exponentOf(largest);
-  if (std::abs(exponent) <= kMostUnscaledExponent) return;
+  if (std::abs(exponent) <= kMaxUnscaledExponent) return;
   this->exponent_ = exponent;
   for (S& value : stencil_.values) value = timesPowerOfTwo(value, -exponent);
   for (SparseEntry<S>& entry : entries_) entry.value = timesPowerOfTwo(entry.value, -exponent);
@@ -231,7 +232,7 @@ void BandedToeplitz<S>::forIrregularProducts(View<S> x, const Visit& visit) cons
 
 template <Scalar S>
 void BandedToeplitz<S>::apply(View<S> x, Span<S> y) const {
-  const Index rowsPerPiece = roundUp(1 + kProductsPerPiece / diagonals_.count(), kMostLanes);
+  const Index rowsPerPiece = roundUp(1 + kProductsPerPiece / diagonals_.count(), kMaxLanes);
   const double flops = static_cast<double>(size()) * static_cast<double>(2 * diagonals_.count());
   parallelChunks(size(), rowsPerPiece, flops, [&](Index start, Index rows) {
     checkpoint();
@@ -377,7 +378,7 @@ MatrixPtr<S> BandedToeplitz<S>::scaled(const Scaling& scaling) const {
 
 template <Scalar S>
 bool BandedToeplitz<S>::hasRoots() const {
-  return stencil_.block == 1 && stencil_.lower + stencil_.upper <= SymbolRoots::kMostRoots &&
+  return stencil_.block == 1 && stencil_.lower + stencil_.upper <= SymbolRoots::kMaxRoots &&
          std::any_of(stencil_.values.begin(), stencil_.values.end(), [](S value) { return value != S{}; });
 }
 

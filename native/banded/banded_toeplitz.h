@@ -37,7 +37,7 @@ struct StencilDiagonals {
   Index period;
 
   Index count() const { return below + above + 1; }
-  Index stride() const { return period + kMostLanes; }
+  Index stride() const { return period + kMaxLanes; }
 };
 
 // Both work on `count` rows from `first`, all of whose diagonals lie inside the matrix.

@@ -14,7 +14,7 @@ namespace {
 // with the length.
 constexpr Index kChunkEntries = 256;
 // A slower decay than this many chunks is handled as none: the sums are then taken in a pass of their own.
-constexpr Index kMostHalo = 32;
+constexpr Index kMaxHalo = 32;
 constexpr double kNegligible = kEpsilon / 64;
 constexpr Index kChunksPerWeighing = 512;
 
@@ -28,9 +28,9 @@ Index chunkLength(const BandSweeps<S>& sweeps) {
 template <Scalar S, class Complete>
 void sweepColumns(const BandSweeps<S>& sweeps, DenseSpan<S> columns, const Complete& complete) {
   const double flops = static_cast<double>(columns.rows() * columns.columns()) * sweeps.flopsPerEntry();
-  parallelChunks(columns.columns(), kMostLanes, flops, [&](Index first, Index count) {
+  parallelChunks(columns.columns(), kMaxLanes, flops, [&](Index first, Index count) {
     checkpoint();
-    Stretch<S> stretches[kMostLanes];
+    Stretch<S> stretches[kMaxLanes];
     for (Index k = 0; k < count; ++k) {
       stretches[k] = {columns.column(first + k), columns.column(first + k)};
       complete(first + k, stretches[k]);
@@ -135,8 +135,8 @@ ChunkWeights<S> ChunkPlan<S>::significantWeights(Index firstRow, Index count) co
     const double floor = kNegligible * largestPart(row);
     for (Index j = 0; j < length; ++j) {
       if (abs1(row[j]) < floor) continue;
-      result.first = std::min(result.first, j / kMostLanes * kMostLanes);
-      result.last = std::max(result.last, roundUp(j + 1, kMostLanes));
+      result.first = std::min(result.first, j / kMaxLanes * kMaxLanes);
+      result.last = std::max(result.last, roundUp(j + 1, kMaxLanes));
     }
   }
   return result;
@@ -148,7 +148,7 @@ Index ChunkPlan<S>::findHalo() const {
   Dense<S> power = Dense<S>::tabulate(width_, width_, [&](Index i, Index j) {
     return (i < before) == (j < before) ? transition_[i * width_ + j] : S{};
   });
-  for (Index halo = 1; halo <= kMostHalo && halo < grid_.count; halo *= 2) {
+  for (Index halo = 1; halo <= kMaxHalo && halo < grid_.count; halo *= 2) {
     if (frobeniusNorm(power) <= kNegligible) return halo;
     power = product(power, power);
   }

@@ -9,10 +9,10 @@ namespace structsolve {
 namespace {
 
 // A segment is weighed and then swept, and must stay in the second-level cache between the two.
-constexpr Index kLeastSegmentChunks = 64;
+constexpr Index kMinSegmentChunks = 64;
 constexpr Index kHalosPerSegment = 8;
 // The first segment of a piece has not been requested ahead, so long pieces are faster; short ones share out better.
-constexpr Index kMostSegmentsPerPiece = 8;
+constexpr Index kMaxSegmentsPerPiece = 8;
 constexpr Index kWantedPieces = 16;
 
 }  // namespace
@@ -100,7 +100,7 @@ void ChunkedSolver<S>::correctWithoutDecay(RightSide<S>& side, ChunkWindow<S>& w
 
 template <Scalar S>
 Index ChunkedSolver<S>::segmentChunks() const {
-  return std::max(kLeastSegmentChunks, plan_.isLocal() ? kHalosPerSegment * plan_.halo() : 0);
+  return std::max(kMinSegmentChunks, plan_.isLocal() ? kHalosPerSegment * plan_.halo() : 0);
 }
 
 // Sweeps chunks first … last − 1, and measures the rows that need no other piece's part of x.
@@ -115,26 +115,26 @@ typename ChunkedSolver<S>::Measured ChunkedSolver<S>::sweepPiece(const RightSide
   const auto upcoming = [&](View<S> vector, Index chunk) {
     return chunk < last ? vector.from(grid.startOf(chunk)) : View<S>{};
   };
-  const Index readAhead = whole != nullptr ? kMostLanes : segment + plan_.halo();
+  const Index readAhead = whole != nullptr ? kMaxLanes : segment + plan_.halo();
   ChunkWindow<S> local;
-  Stretch<S> tile[kMostLanes];
+  Stretch<S> tile[kMaxLanes];
   Measured done;
   if (measured != nullptr) {
     done.first = done.last =
         std::min(std::max<Index>(grid.startOf(first), 0) + measured->reachBelow(), grid.startOf(last));
   }
-  for (Index c = first; c < last; c += kMostLanes) {
+  for (Index c = first; c < last; c += kMaxLanes) {
     if ((c - first) % segment == 0) {
       checkpoint();
       if (whole == nullptr) plan_.open(side, c, std::min(c + segment, last), local);
     }
-    const Index count = std::min<Index>(kMostLanes, last - c);
+    const Index count = std::min<Index>(kMaxLanes, last - c);
     for (Index k = 0; k < count; ++k) {
       const Span<S> target = c + k == 0 ? Span<S>(padded) : x.slice(grid.startOf(c + k), grid.length);
       tile[k] = plan_.stretch(side, whole != nullptr ? *whole : local, c + k, target);
     }
     plan_.sweeps().run({tile, static_cast<std::size_t>(count)}, scratch,
-                       {upcoming(b, c + readAhead), upcoming(x, c + kMostLanes)});
+                       {upcoming(b, c + readAhead), upcoming(x, c + kMaxLanes)});
     if (c == 0) copy(padded.from(grid.padding), x.first(grid.length - grid.padding));
     if (measured == nullptr) continue;
     const Index ready = std::max(done.last, grid.startOf(c + count) - measured->reachAbove());
@@ -159,7 +159,7 @@ SquareSums ChunkedSolver<S>::solve(View<S> b, Span<S> x, const BandedToeplitz<S>
   }
 
   const Index segment = segmentChunks();
-  const Index piece = segment * std::clamp<Index>(grid.count / (segment * kWantedPieces), 1, kMostSegmentsPerPiece);
+  const Index piece = segment * std::clamp<Index>(grid.count / (segment * kWantedPieces), 1, kMaxSegmentsPerPiece);
   std::vector<Measured> pieces(ceilDivide(grid.count, piece));
   const double flops = static_cast<double>(grid.size) * plan_.sweeps().flopsPerEntry();
   parallelChunks(grid.count, piece, flops, [&](Index first, Index count) {

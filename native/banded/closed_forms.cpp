@@ -1,6 +1,7 @@
 // The routines that give the closed forms of a tridiagonal matrix.
 #include "banded/banded_toeplitz.h"
 #include "runtime/system.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

@@ -17,11 +17,11 @@ namespace structsolve {
 namespace {
 
 // Up to this size, planning the chunks takes longer than sweeping the whole vector in one lane.
-constexpr Index kMostWholeSize = 1024;
+constexpr Index kMaxWholeSize = 1024;
 // Beyond this rank, or a few times the band's width, elimination is the cheaper way to absorb the altered entries.
 constexpr Index kRankAllowance = 64;
 // The backward error of a stable method.
-constexpr double kMostModelError = 1e-14;
+constexpr double kMaxModelError = 1e-14;
 
 template <Scalar S>
 LogDeterminant<S> withRotationSign(LogDeterminant<S> determinant, Index shift, Index size) {
@@ -48,7 +48,7 @@ class WholeSweeps final : public Factorization<S> {
 
   void solveMany(std::span<System<S>> systems) const override {
     const auto count = static_cast<Index>(systems.size());
-    parallelChunks(count, kMostLanes, static_cast<double>(count * size_) * sweeps_.flopsPerEntry(),
+    parallelChunks(count, kMaxLanes, static_cast<double>(count * size_) * sweeps_.flopsPerEntry(),
                    [&](Index first, Index lanes) { sweep(sweeps_, systems.subspan(first, lanes), shift_, 0); });
   }
 
@@ -65,7 +65,7 @@ class WholeSweeps final : public Factorization<S> {
     const Index length = roundUp(size_, sweeps.granule());
     const auto count = static_cast<Index>(systems.size());
     const Dense<S> padded(length, count);
-    Stretch<S> stretches[kMostLanes];
+    Stretch<S> stretches[kMaxLanes];
     for (Index k = 0; k < count; ++k) {
       setZero(padded.column(k).first(length - size_));
       rotate(systems[k].b, shiftOfB, padded.column(k).from(length - size_));
@@ -138,7 +138,7 @@ class ChunkedSweeps final : public Factorization<S> {
     for (const SparseEntry<S>& entry : matrix_.entries()) {
       margin = std::max({margin, std::min(entry.row, n - entry.row), std::min(entry.column, n - entry.column)});
     }
-    const Index size = roundUp(kMostWholeSize + 2 * (margin + solver_.reach()), factors_.lower.block);
+    const Index size = roundUp(kMaxWholeSize + 2 * (margin + solver_.reach()), factors_.lower.block);
     if (2 * size > n) return std::nullopt;
     std::vector<SparseEntry<S>> entries = matrix_.entries();
     for (SparseEntry<S>& entry : entries) {
@@ -148,7 +148,7 @@ class ChunkedSweeps final : public Factorization<S> {
     const BandedToeplitz<S> model(size, matrix_.stencil(), matrix_.periodic(), std::move(entries));
     const ChunkedSweeps sweeps(model, factors_, SparseLowRank<S>::beside(model, factors_));
     const double error = probeError<S>(model, sweeps);
-    return Model{error, error <= kMostModelError && roughCondition<S>(model, sweeps) < kIllCondition};
+    return Model{error, error <= kMaxModelError && roughCondition<S>(model, sweeps) < kIllCondition};
   }
 
   Index shift() const { return factors_.shift * factors_.lower.block; }
@@ -173,7 +173,7 @@ FactorizationPtr<S> withCorrection(const BandedToeplitz<S>& matrix, ConstantFact
          ", and constant factors allow ", mostRank(matrix));
   }
   const Index n = matrix.size();
-  if (n > kMostWholeSize) return std::make_unique<ChunkedSweeps<S>>(matrix, std::move(factors), std::move(correction));
+  if (n > kMaxWholeSize) return std::make_unique<ChunkedSweeps<S>>(matrix, std::move(factors), std::move(correction));
   const Index shift = factors.shift * factors.lower.block;
   auto sweeps = std::make_unique<WholeSweeps<S>>(std::move(factors), n);
   if (correction.rank == 0) return sweeps;
@@ -239,15 +239,15 @@ template <Scalar S>
 Method<S> sweepingMethod(const BandedToeplitz<S>& matrix, std::function<FactorizationPtr<S>()> factor) {
   const Index width = matrix.reachBelow() + matrix.reachAbove() + 1;
   const Index rank = std::min(mostRank(matrix), static_cast<Index>(matrix.irregularRows().size()));
-  const double bytes = Woodbury<S>::bytesFor(std::min(matrix.size(), kMostWholeSize), std::max(rank, width));
-  return {.bytes = bytes, .factor = std::move(factor), .streams = true};
+  const double bytes = Woodbury<S>::bytesFor(std::min(matrix.size(), kMaxWholeSize), std::max(rank, width));
+  return {.bytes = bytes, .factor = std::move(factor), .onePass = true};
 }
 
 }  // namespace
 
 template <Scalar S>
 Method<S> factoredMethod(const BandedToeplitz<S>& matrix, const Rung& rung) {
-  return sweepingMethod<S>(matrix, [&matrix, mayWiden = rung.variant != "real"] {
+  return sweepingMethod<S>(matrix, [&matrix, mayWiden = rung.mode != Mode::kReal] {
     if (matrix.stencil().block > 1) return withCorrection(matrix, reduceCyclically(matrix.stencil()));
     const SymbolRoots roots(matrix.stencil(), matrix.size());
     if (!roots.allows(0)) {

@@ -12,9 +12,9 @@ namespace structsolve {
 namespace {
 
 // Linear convergence gains a bit a step.
-constexpr int kMostSteps = 60;
+constexpr int kMaxSteps = 60;
 // Refinement makes up for a product of factors that is off by this much.
-constexpr double kMostMismatch = 1e-9;
+constexpr double kMaxMismatch = 1e-9;
 
 template <Scalar S>
 Dense<S> findSchurComplement(const Stencil<S>& stencil) {
@@ -22,7 +22,7 @@ Dense<S> findSchurComplement(const Stencil<S>& stencil) {
   Dense<S> above = stencil.blockAt(1);
   const Dense<S> middle = stencil.blockAt(0);
   Dense<S> complement = stencil.blockAt(0);
-  for (int step = 0; step < kMostSteps; ++step) {
+  for (int step = 0; step < kMaxSteps; ++step) {
     checkpoint();
     const Lu<S> pivot(Dense<S>::copyOf(middle));
     if (pivot.isSingular()) break;
@@ -57,7 +57,7 @@ ConstantFactors<S> reduceCyclically(const Stencil<S>& stencil) {
   pivot.divide(multiplier);
   addMultiple(-1, complement, defect);
   addProduct(-1, multiplier, above, defect);
-  if (pivot.isSingular() || !(frobeniusNorm(defect) <= kMostMismatch * size)) {
+  if (pivot.isSingular() || !(frobeniusNorm(defect) <= kMaxMismatch * size)) {
     fail(Code::kBreakdown, "cyclic reduction found no constant block factors");
   }
 

@@ -8,14 +8,15 @@
 #include "banded/methods.h"
 #include "runtime/vector_ops.h"
 #include "solve/factored.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
 // Overwritten entries that the similarity would enlarge by more than 2^this spoil it.
-constexpr int kMostEntryGrowth = 20;
+constexpr int kMaxEntryGrowth = 20;
 // The symbol tells how a matrix is conditioned only when that has many rows for each diagonal.
-constexpr Index kLeastRowsPerDiagonal = 8;
+constexpr Index kMinRowsPerDiagonal = 8;
 // Beside its diagonal blocks, the one triangle of a block triangular matrix is scaled down by this.
 constexpr double kNegligibleTriangle = 1e-20;
 
@@ -64,24 +65,24 @@ std::optional<LogDeterminant<S>> balancedDeterminant(const BandedToeplitz<S>& ma
     const double before = abs(value);
     const Index distance = column / block - row / block;
     if (before > 0) value *= std::pow(radius, static_cast<double>(distance));
-    if (!(abs(value) <= timesPowerOfTwo(std::max(before, largest), kMostEntryGrowth))) return std::nullopt;
+    if (!(abs(value) <= timesPowerOfTwo(std::max(before, largest), kMaxEntryGrowth))) return std::nullopt;
   }
   const BandedToeplitz<S> balanced(matrix.size(), std::move(stencil), false, std::move(entries));
   // This setting asks for the factors' own pivots, and so ends the recursion.
   settings.returnSingular = true;
+  static constexpr Step kSteps[]{{.name = "factored", .mode = Mode::kReal}, {"band-lu"}};
   LogDeterminant<S> result =
-      logDeterminantOf<S>(balanced, Ladder(block > 1 ? "band-lu" : "factored:real band-lu", settings));
+      logDeterminantOf<S>(balanced, Ladder(std::span(kSteps).subspan(block > 1 ? 1 : 0), settings));
   return result.isZero() ? std::nullopt : std::optional(result);
 }
 
 template <Scalar S>
-Method<S> balancedMethod(const BandedToeplitz<S>& matrix, const Rung& rung) {
-  return determinantOnly<S>([&matrix, settings = rung.settings]() -> std::optional<LogDeterminant<S>> {
-    return settings.returnSingular ? std::nullopt : balancedDeterminant(matrix, settings);
-  });
+Determinant<S> determinantOfSimilar(const BandedToeplitz<S>& matrix, const Rung& rung) {
+  return rung.settings.returnSingular ? std::nullopt : balancedDeterminant(matrix, rung.settings);
 }
 
-const MethodEntry<BandedToeplitz, balancedMethod<double>, balancedMethod<Complex>> balancedEntry{"determinant"};
+const MethodEntry<BandedToeplitz, determinantOfSimilar<double>, determinantOfSimilar<Complex>> balancedEntry{
+    kBetterDeterminant};
 
 }  // namespace
 
@@ -89,7 +90,7 @@ template <Scalar S>
 std::optional<LogDeterminant<S>> exactDeterminant(const BandedToeplitz<S>& matrix, const Settings& settings) {
   if (const auto closedForm = matrix.closedForm()) return closedForm->template determinant<S>();
   if (matrix.stencil().block > 1) return std::nullopt;
-  if (matrix.size() < kLeastRowsPerDiagonal * (matrix.reachBelow() + matrix.reachAbove())) return std::nullopt;
+  if (matrix.size() < kMinRowsPerDiagonal * (matrix.reachBelow() + matrix.reachAbove())) return std::nullopt;
   auto result = balancedDeterminant(matrix, settings);
   if (result) result->trust = Trust::kExact;
   return result;

@@ -5,6 +5,7 @@
 
 #include "banded/methods.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -53,19 +54,18 @@ class Interleaved final : public Factorization<S> {
 };
 
 template <Scalar S>
-Method<S> augmentedMethod(const BandedToeplitz<S>& a, const Rung& rung) {
-  if (2 * a.size() > kMostSize) fail(Code::kTooLarge, "method 'band-lu' takes at most ", kMostSize / 2, " rows here");
+LeastSquaresMethod<S> augmentedMethod(const BandedToeplitz<S>& a, const Rung& rung) {
+  if (2 * a.size() > kMaxSize) fail(Code::kTooLarge, "method 'band-lu' takes at most ", kMaxSize / 2, " rows here");
   const double weight = augmentedWeight(a.norm(), rung.settings.damping);
   const auto system = interleavedSystem(a, weight, rung.settings.damping);
   Method<S> method = eliminationMethod(*system, rung);
   method.bytes += leastSquaresBytes(a);
-  method.factor = [system, weight, factor = std::move(method.factor)] {
-    return augmentedFactors<S>(std::make_unique<Interleaved<S>>(factor()), weight);
-  };
-  return method;
+  return std::move(method).template adapted<LeastSquaresFactors<S>>([system, weight](FactorizationPtr<S> factors) {
+    return augmentedFactors<S>(std::make_unique<Interleaved<S>>(std::move(factors)), weight);
+  });
 }
 
-const MethodEntry<BandedToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> entry{"ls/band-lu"};
+const MethodEntry<BandedToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> entry{"band-lu"};
 
 }  // namespace
 }  // namespace structsolve

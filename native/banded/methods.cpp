@@ -4,6 +4,7 @@
 
 #include "solve/determinant.h"
 #include "solve/forwarding.h"
+#include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {
@@ -32,7 +33,7 @@ class BandedFactors final : public ForwardingFactors<S> {
     const auto exact = exactDeterminant(matrix_, settings_);
     return exact ? exact : own;
   }
-  void polish() override {}
+  void prepareForMany() override {}
 
  private:
   MatrixPtr<S> owned_;
@@ -55,10 +56,23 @@ Method<S> withClosedForms(Method<S> method, const BandedToeplitz<S>& matrix, con
   return method;
 }
 
-// The first rung for a determinant, which spares the factors where exactDeterminant needs none.
 template <Scalar S>
-Method<S> determinantMethod(const BandedToeplitz<S>& /*matrix*/, const Rung& /*rung*/) {
-  return determinantOnly<S>([] { return std::nullopt; });
+std::shared_ptr<const BandedToeplitz<S>> bandOf(const Toeplitz<S>& matrix, const Rung& rung) {
+  matrix.requireSquare(rung);
+  const Index n = matrix.rows();
+  Stencil<S> stencil{1, matrix.lowerBandwidth(), matrix.upperBandwidth()};
+  for (Index k = stencil.lower; k >= -stencil.upper; --k) stencil.values.push_back(n > 0 ? matrix.at(k) : S{});
+  return std::make_shared<const BandedToeplitz<S>>(n, std::move(stencil), false, std::vector<SparseEntry<S>>{});
+}
+
+template <Scalar S>
+Determinant<S> closedFormOfBand(const BandedToeplitz<S>& matrix, const Rung& rung) {
+  return exactDeterminant(matrix, rung.settings);
+}
+
+template <Scalar S>
+Determinant<S> closedFormOfToeplitz(const Toeplitz<S>& matrix, const Rung& rung) {
+  return exactDeterminant(*bandOf(matrix, rung), rung.settings);
 }
 
 template <Scalar S, MakeMethod<S> kMake>
@@ -68,12 +82,7 @@ Method<S> ofBanded(const BandedToeplitz<S>& matrix, const Rung& rung) {
 
 template <Scalar S, MakeMethod<S> kMake>
 Method<S> ofToeplitz(const Toeplitz<S>& matrix, const Rung& rung) {
-  matrix.requireSquare(rung);
-  const Index n = matrix.rows();
-  Stencil<S> stencil{1, matrix.lowerBandwidth(), matrix.upperBandwidth()};
-  for (Index k = stencil.lower; k >= -stencil.upper; --k) stencil.values.push_back(n > 0 ? matrix.at(k) : S{});
-  const auto band =
-      std::make_shared<const BandedToeplitz<S>>(n, std::move(stencil), false, std::vector<SparseEntry<S>>{});
+  const auto band = bandOf(matrix, rung);
   return withClosedForms<S>(kMake(*band, rung), *band, rung, band);
 }
 
@@ -85,7 +94,8 @@ struct BandedEntry {
   MethodEntry<Toeplitz, ofToeplitz<double, kReal>, ofToeplitz<Complex, kComplex>> toeplitz;
 };
 
-const BandedEntry<determinantMethod<double>, determinantMethod<Complex>> determinant{"closed-form"};
+const MethodEntry<BandedToeplitz, closedFormOfBand<double>, closedFormOfBand<Complex>> bandEntry{kClosedForm};
+const MethodEntry<Toeplitz, closedFormOfToeplitz<double>, closedFormOfToeplitz<Complex>> toeplitzEntry{kClosedForm};
 const BandedEntry<factoredMethod<double>, factoredMethod<Complex>> factored{"factored"};
 const BandedEntry<shiftedMethod<double>, shiftedMethod<Complex>> shifted{"shifted"};
 const BandedEntry<sineTransformMethod<double>, sineTransformMethod<Complex>> sineTransform{"sine-transform"};

@@ -49,7 +49,7 @@ struct ConstantFactors {
 class SymbolRoots {
  public:
   // Finding roots takes time that grows with the cube of their number, so wider stencils go to elimination.
-  static constexpr Index kMostRoots = 128;
+  static constexpr Index kMaxRoots = 128;
 
   // `size` is that of the matrix: over its rows a root near enough to the circle neither grows nor decays.
   template <Scalar S>

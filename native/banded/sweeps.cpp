@@ -12,7 +12,7 @@ BandSweeps<S>::BandSweeps(const ConstantFactors<S>& factors)
     : block_(factors.lower.block), before_(factors.lower.lower * block_), after_(factors.upper.upper * block_) {
   const Index m = block_;
   const Index order = std::max({before_, after_, Index{1}});
-  if (m == 1 && order <= kMostNarrowOrder) before_ = after_ = order <= 2 ? order : kMostNarrowOrder;
+  if (m == 1 && order <= kMaxNarrowOrder) before_ = after_ = order <= 2 ? order : kMaxNarrowOrder;
   const Lu<S> lowerPivot(factors.lower.blockAt(0));
   const Lu<S> upperPivot(factors.upper.blockAt(0));
   lowerPivot.multiplyDeterminant(blockDeterminant_);

@@ -10,7 +10,7 @@
 namespace structsolve {
 
 // The kernels keep a scalar recurrence in registers when both sweeps have the order 1, 2 or this.
-inline constexpr int kMostNarrowOrder = 4;
+inline constexpr int kMaxNarrowOrder = 4;
 
 // y(k) = b(k) − lower·[y(k − p) … y(k − 1)] and x(k) = inverse·y(k) − upper·[x(k + 1) … x(k + q)], on blocks.
 // The three matrices are row-major, with `block` rows.
@@ -70,12 +70,12 @@ class BandSweeps {
   Index before() const { return before_; }
   Index after() const { return after_; }
   // A stretch's length is a multiple of this.
-  Index granule() const { return kMostLanes * block_; }
+  Index granule() const { return kMaxLanes * block_; }
   double flopsPerEntry() const { return 2 * static_cast<double>(before_ + block_ + after_); }
   double bytes() const { return bytesOf<S>(static_cast<double>(coefficients_.size())); }
 
   Buffer<double> scratchFor(Index length) const {
-    return Buffer<double>((before_ + length + block_ + after_) * kMostLanes * (kIsComplex<S> ? 2 : 1));
+    return Buffer<double>((before_ + length + block_ + after_) * kMaxLanes * (kIsComplex<S> ? 2 : 1));
   }
 
   // The stretches have one length, and the scratch is for that length.

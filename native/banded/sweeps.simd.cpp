@@ -199,7 +199,7 @@ void SubstitutionKernels<L, S>::sweep(const Substitution<S>& factors, std::span<
   auto* const packs = reinterpret_cast<Lanes<S>*>(scratch);
   const Index order = factors.block == 1 && factors.before == factors.after ? factors.before : 0;
   // Complex and longer states fill the registers with one group.
-  constexpr int kGroups = kIsComplex<S> ? 1 : kMostLanes / kLanes;
+  constexpr int kGroups = kIsComplex<S> ? 1 : kMaxLanes / kLanes;
   for (Index first = 0, taken = 0; first < static_cast<Index>(stretches.size()); first += taken) {
     const auto left = stretches.subspan(first);
     const bool together = order > 0 && order <= 2 && static_cast<Index>(left.size()) > kLanes;
@@ -208,8 +208,8 @@ void SubstitutionKernels<L, S>::sweep(const Substitution<S>& factors, std::span<
       (together ? sweepNarrow<1, kGroups, S> : sweepNarrow<1, 1, S>)(factors, left, ahead, packs);
     } else if (order == 2) {
       (together ? sweepNarrow<2, kGroups, S> : sweepNarrow<2, 1, S>)(factors, left, ahead, packs);
-    } else if (order == kMostNarrowOrder) {
-      sweepNarrow<kMostNarrowOrder, 1>(factors, left, ahead, packs);
+    } else if (order == kMaxNarrowOrder) {
+      sweepNarrow<kMaxNarrowOrder, 1>(factors, left, ahead, packs);
     } else {
       sweepWide(factors, Group<S>(left, 0), ahead, packs);
     }

@@ -15,11 +15,11 @@ namespace {
 using Polynomial = std::vector<Complex>;
 
 // A recurrence may grow by e to this power over the whole matrix.
-constexpr double kMostLogGrowth = 2;
-constexpr int kMostLaguerreSteps = 100;
-constexpr int kMostNewtonSteps = 8;
+constexpr double kMaxLogGrowth = 2;
+constexpr int kMaxLaguerreSteps = 100;
+constexpr int kMaxNewtonSteps = 8;
 // Refinement makes up for a product of factors that is off by this much.
-constexpr double kMostRootMismatch = 1e-9;
+constexpr double kMaxRootMismatch = 1e-9;
 
 Index degreeOf(const Polynomial& p) { return static_cast<Index>(p.size()) - 1; }
 
@@ -52,7 +52,7 @@ Complex laguerre(const Polynomial& p) {
     radius = std::min(radius, std::pow(abs(p[0]) / abs(p[k]), 1 / static_cast<double>(k)));
   }
   Complex z;
-  for (int iteration = 1; iteration <= kMostLaguerreSteps; ++iteration) {
+  for (int iteration = 1; iteration <= kMaxLaguerreSteps; ++iteration) {
     const Evaluation at = evaluate(p, z);
     if (at.isRoot()) break;
     const Complex g = at.slope / at.value;
@@ -161,7 +161,7 @@ Splitting split(const Polynomial& p, const std::vector<Complex>& roots, Index co
   }
   for (Complex& coefficient : best.outer) coefficient *= overlap / squares;
 
-  for (int step = 0; step < kMostNewtonSteps && best.mismatch(p) > kEpsilon; ++step) {
+  for (int step = 0; step < kMaxNewtonSteps && best.mismatch(p) > kEpsilon; ++step) {
     Splitting next = best.afterNewtonStep(p);
     if (!(next.mismatch(p) < best.mismatch(p))) break;
     best = std::move(next);
@@ -181,9 +181,9 @@ SymbolRoots::SymbolRoots(const Stencil<S>& stencil, Index size)
   const auto isNegligible = [&](Complex coefficient) { return abs(coefficient) < largest * kEpsilon * kEpsilon; };
   while (isNegligible(polynomial_.back())) polynomial_.pop_back();
   for (; isNegligible(polynomial_.front()); ++lowest_) polynomial_.erase(polynomial_.begin());
-  if (degreeOf(polynomial_) > kMostRoots) {
+  if (degreeOf(polynomial_) > kMaxRoots) {
     fail(Code::kBreakdown, "the stencil has ", degreeOf(polynomial_) + 1, " diagonals, and constant factors allow ",
-         kMostRoots + 1);
+         kMaxRoots + 1);
   }
 
   roots_ = findRoots(polynomial_);
@@ -191,7 +191,7 @@ SymbolRoots::SymbolRoots(const Stencil<S>& stencil, Index size)
     fail(Code::kBreakdown, "the roots of the stencil were not found");
   }
   std::sort(roots_.begin(), roots_.end(), [](Complex a, Complex b) { return abs(a) < abs(b); });
-  const double margin = std::exp(kMostLogGrowth / static_cast<double>(size));
+  const double margin = std::exp(kMaxLogGrowth / static_cast<double>(size));
   leastShift_ = greatestShift_ = lowest_;
   inverseBound_ = 1 / abs(polynomial_.back());
   for (const Complex root : roots_) {
@@ -216,7 +216,7 @@ std::optional<ConstantFactors<S>> SymbolRoots::factors(Index shift) const {
   const Index count = shift - lowest_;
   Splitting splitting = split(polynomial_, roots_, count);
   const double mismatch = splitting.mismatch(polynomial_);
-  if (!(mismatch <= kMostRootMismatch))
+  if (!(mismatch <= kMaxRootMismatch))
     fail(Code::kBreakdown, "the roots of the stencil are too close together for constant factors");
   ConstantFactors<S> result{{1, count, 0}, {1, 0, degreeOf(polynomial_) - count}, shift, inverseBound_};
   for (Complex& value : splitting.inner) value = result.lower.values.emplace_back(narrow<S>(value));

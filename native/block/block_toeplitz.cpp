@@ -1,14 +1,15 @@
 #include "block/block_toeplitz.h"
 
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
 BlockShape readShape(Arguments& in) {
   const BlockShape shape{in.integer(1), in.integer(1), in.integer(1), in.integer(1)};
-  if (shape.rows() > kMostSize || shape.columns() > kMostSize) {
-    fail(Code::kTooLarge, "a block Toeplitz matrix may have at most ", kMostSize, " rows and columns");
+  if (shape.rows() > kMaxSize || shape.columns() > kMaxSize) {
+    fail(Code::kTooLarge, "a block Toeplitz matrix may have at most ", kMaxSize, " rows and columns");
   }
   return shape;
 }

@@ -10,6 +10,7 @@
 #include "block/recursion_kernels.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

@@ -8,7 +8,7 @@
 #include "block/inverse_formula.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
-#include "solve/inner_rung.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -58,7 +58,7 @@ FactorizationPtr<S> formulaFrom(const BlockToeplitz<S>& t, const Factorization<S
 template <Scalar S>
 Method<S> inversionMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   t.requireSquareBlocks(rung.name);
-  const Method<S> stable = t.method(innerRung(rung));
+  const Method<S> stable = t.method(rung.innerRung());
   return {.bytes = stable.bytes + blockInverseBytes<S>(t.shape()),
           .factor = [&t, factor = stable.factor] { return formulaFrom(t, *factor()); }};
 }

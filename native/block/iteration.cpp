@@ -8,6 +8,7 @@
 #include "block/block_toeplitz.h"
 #include "solve/krylov.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -80,20 +81,11 @@ FactorizationPtr<S> normalPreconditioner(const BlockToeplitz<S>& t, double dampi
   return inverted(std::move(normal));
 }
 
-// What block Levinson or doubling costs, in steps of the iteration: a fit to timings for blocks of 2×2 to 32×32.
-template <Scalar S>
-Index directCostOf(const BlockToeplitz<S>& t) {
-  const Index levinson = t.rows() / 32;
-  const Index doubling = 10 * t.shape().width + Index{2} * exponentOf(static_cast<double>(t.shape().blockRows));
-  return std::max<Index>(std::min(levinson, doubling), 15) * (t.isHermitian() ? 1 : 2);
-}
-
 template <Scalar S>
 KrylovSetup<S> setupFor(const BlockToeplitz<S>& t, const Rung& rung) {
   if (!t.shape().isSquare()) return {};
-  const Index budget = directCostOf(t);
-  if (rung.variant == "none") return {.budget = budget};
-  return {[&t] { return circulantPreconditioner(t); }, 2 * t.bytes(), budget};
+  if (rung.preconditioner == Preconditioner::kNone) return {};
+  return {[&t] { return circulantPreconditioner(t); }, 2 * t.bytes()};
 }
 
 template <Scalar S>
@@ -108,9 +100,9 @@ Method<S> restartedMethod(const BlockToeplitz<S>& t, const Rung& rung) {
 }
 
 template <Scalar S>
-Method<S> lsqrMethod(const BlockToeplitz<S>& t, const Rung& rung) {
+LeastSquaresMethod<S> lsqrMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   const BlockShape shape = isWide(t) ? t.shape().transposed() : t.shape();
-  const bool plain = rung.variant == "none";
+  const bool plain = rung.preconditioner == Preconditioner::kNone;
   const Index pitch = ceilDivide(shape.blockRows, shape.blockColumns) * shape.height;
   const double entries = 4.0 * static_cast<double>(fastLength(shape.blockColumns)) * pitch * shape.width;
   // The next rung costs about as much as this many steps.
@@ -118,10 +110,10 @@ Method<S> lsqrMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   const auto factor = [&t, rung, plain, budget] {
     return lsqrFactors<S>(t, plain ? nullptr : normalPreconditioner(t, rung.settings.damping), rung, budget);
   };
-  return {.bytes = leastSquaresBytes(t) + (plain ? 0 : bytesOf<S>(entries)), .factor = factor, .patience = 5};
+  return {.bytes = leastSquaresBytes(t) + (plain ? 0 : bytesOf<S>(entries)), .factor = factor, .maxRefinements = 5};
 }
 
-const MethodEntry<BlockToeplitz, lsqrMethod<double>, lsqrMethod<Complex>> lsqrEntry{"ls/lsqr"};
+const MethodEntry<BlockToeplitz, lsqrMethod<double>, lsqrMethod<Complex>> lsqrEntry{"lsqr"};
 const MethodEntry<BlockToeplitz, pcgMethod<double>, pcgMethod<Complex>> pcgEntry{"pcg"};
 const MethodEntry<BlockToeplitz, restartedMethod<double>, restartedMethod<Complex>> gmresEntry{"gmres"};
 

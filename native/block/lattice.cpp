@@ -16,7 +16,7 @@ constexpr Index kSmallBlock = 6;
 // Rows of two block columns that stay in cache between the two products of a step.
 constexpr Index kCrossedRows = 128;
 // Σ|α||βᵀ| is about the square of the accuracy that a step loses, whatever the scale of each channel.
-constexpr double kMostGrowth = 1e18;
+constexpr double kMaxGrowth = 1e18;
 
 // Partial pivoting on [pivot right]. False when the pivot is singular.
 template <Scalar S>
@@ -136,7 +136,7 @@ void BlockLattice<S>::advance(DenseView<S> ahead, DenseView<S> behind) {
   for (Index j = 0; j < size(); ++j) {
     for (Index i = 0; i < size(); ++i) growth += abs1(S(alpha_(i, j))) * abs1(S(beta_(j, i)));
   }
-  if (!(growth < (givesUp_ ? kMostGrowth : kInfinity))) breakDown();
+  if (!(growth < (givesUp_ ? kMaxGrowth : kInfinity))) breakDown();
   lower(forwardPivot_, behind, alpha_.columnRange(0, size()));
   lower(backwardPivot_, ahead, beta_.columnRange(0, size()));
   ++blocks_;
@@ -146,7 +146,7 @@ template <Scalar S>
 void BlockLattice<S>::cross(Index side, DenseSpan<S> a, DenseSpan<S> c) const {
   const DenseView<S> alpha = alpha_.columnRange(side * size(), size());
   const DenseView<S> beta = beta_.columnRange(side * size(), size());
-  if (size() <= kMostCrossedColumns) {
+  if (size() <= kMaxCrossedColumns) {
     return dispatch([&]<Level L>() { RecursionKernels<L, S>::cross(alpha, beta, a, c); });
   }
   const Dense<S> scratch(paddedRows(kCrossedRows), size());

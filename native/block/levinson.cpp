@@ -5,6 +5,7 @@
 #include "block/recursion_kernels.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

@@ -13,8 +13,8 @@ namespace {
 constexpr Index kSpectrumPieceEntries = 4096;
 
 void copyGroup(View<Complex> from, Span<Complex> to) {
-  std::memcpy(to.re(), from.re(), sizeof(double) * kMostLanes);
-  std::memcpy(to.im(), from.im(), sizeof(double) * kMostLanes);
+  std::memcpy(to.re(), from.re(), sizeof(double) * kMaxLanes);
+  std::memcpy(to.im(), from.im(), sizeof(double) * kMaxLanes);
 }
 
 // Every stride-th entry, as a polynomial from the power −origin on, modulo z^line.size() + 1. Returns the part of
@@ -43,7 +43,7 @@ MatrixSpectrum<S>::MatrixSpectrum(Plan plan, Index rows, Index columns)
     : plan_(std::move(plan)),
       rows_(rows),
       columns_(columns),
-      groupPitch_(((rows * columns) | 1) * kMostLanes),
+      groupPitch_(((rows * columns) | 1) * kMaxLanes),
       values_(groups() * groupPitch_) {}
 
 template <Scalar S>
@@ -60,7 +60,7 @@ MatrixSpectrum<S>::MatrixSpectrum(const Plan& plan, DenseView<S> coefficients, I
     for (Index entry = first; entry < first + entries; ++entry) {
       const View<S> source = coefficients.column(entry / height).from(entry % height);
       plan->forward(gather(source, height, count, origin, line), spectrum);
-      for (Index from = 0, to = entry * kMostLanes; from < spectrum.size(); from += kMostLanes, to += pitch) {
+      for (Index from = 0, to = entry * kMaxLanes; from < spectrum.size(); from += kMaxLanes, to += pitch) {
         copyGroup(spectrum.from(from), values.from(to));
       }
     }
@@ -69,12 +69,12 @@ MatrixSpectrum<S>::MatrixSpectrum(const Plan& plan, DenseView<S> coefficients, I
 
 template <Scalar S>
 Index MatrixSpectrum<S>::groups() const {
-  return plan_->spectrumSize() / kMostLanes;
+  return plan_->spectrumSize() / kMaxLanes;
 }
 
 template <Scalar S>
 Span<Complex> MatrixSpectrum<S>::group(Index g) const {
-  return values_.slice(g * groupPitch_, rows_ * columns_ * kMostLanes);
+  return values_.slice(g * groupPitch_, rows_ * columns_ * kMaxLanes);
 }
 
 template <Scalar S>
@@ -111,7 +111,7 @@ void MatrixSpectrum<S>::writeCoefficients(DenseSpan<S> coefficients, Index first
     const Span<Complex> values = values_;
     const Index pitch = groupPitch_;
     for (Index entry = start; entry < start + entries; ++entry) {
-      for (Index to = 0, from = entry * kMostLanes; to < spectrum.size(); to += kMostLanes, from += pitch) {
+      for (Index to = 0, from = entry * kMaxLanes; to < spectrum.size(); to += kMaxLanes, from += pitch) {
         copyGroup(values.from(from), spectrum.from(to));
       }
       plan_->inverse(spectrum, line, first);
@@ -134,8 +134,8 @@ void MatrixSpectrum<S>::raiseDiagonal(double shift, double floor) {
   for (Index g = 0; g < groups(); ++g) largest = std::max(largest, largestPart<Complex>(group(g)));
   for (Index g = 0; g < groups(); ++g) {
     for (Index i = 0; i < rows_; ++i) {
-      const Span<double> diagonal = group(g).realPart().slice(i * (rows_ + 1) * kMostLanes, kMostLanes);
-      for (Index lane = 0; lane < kMostLanes; ++lane) diagonal[lane] += shift + floor * largest;
+      const Span<double> diagonal = group(g).realPart().slice(i * (rows_ + 1) * kMaxLanes, kMaxLanes);
+      for (Index lane = 0; lane < kMaxLanes; ++lane) diagonal[lane] += shift + floor * largest;
     }
   }
 }

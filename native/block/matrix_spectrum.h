@@ -42,7 +42,7 @@ class MatrixSpectrum {
   Plan plan_;
   Index rows_;
   Index columns_;
-  // The roots come in groups of kMostLanes. A group is a column-major matrix with that many values in each entry.
+  // The roots come in groups of kMaxLanes. A group is a column-major matrix with that many values in each entry.
   Index groupPitch_;
   Buffer<Complex> values_;
 };

@@ -75,7 +75,7 @@ class MosaicFactors final : public Factorization<S> {
   double bytes() const override {
     return factors_->bytes() + static_cast<double>(2 * rows_.origins.size() * sizeof(Index));
   }
-  void polish() override { factors_->polish(); }
+  void prepareForMany() override { factors_->prepareForMany(); }
 
  private:
   Sorting rows_;

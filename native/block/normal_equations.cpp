@@ -10,6 +10,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -80,7 +81,7 @@ class BlockCholeskyFactor final : public Factorization<S> {
 };
 
 template <Scalar S>
-Method<S> blockSeminormalMethod(const BlockToeplitz<S>& t, const Rung& rung) {
+LeastSquaresMethod<S> blockSeminormalMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   return {.bytes = blockNormalBytes<S>(t.shape()) + leastSquaresBytes(t),
           .factor = [&t, damping = rung.settings.damping] {
             return seminormalFactors<S>(t, factorBlockNormal(t, damping));
@@ -88,7 +89,7 @@ Method<S> blockSeminormalMethod(const BlockToeplitz<S>& t, const Rung& rung) {
 }
 
 const MethodEntry<BlockToeplitz, blockSeminormalMethod<double>, blockSeminormalMethod<Complex>> normalEquationsEntry{
-    "ls/schur"};
+    "schur"};
 
 }  // namespace
 

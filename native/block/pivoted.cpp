@@ -3,28 +3,29 @@
 // For least squares they factor the augmented system, whose rank is twice that, and so square no condition number.
 #include "block/block_toeplitz.h"
 #include "block/mosaic.h"
-#include "cauchy/fourier_form.h"
+#include "gko/fourier_form.h"
 #include "hss/hss.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
 // The augmented system is badly scaled, so its refinement is slower.
-constexpr int kAugmentedPatience = 20;
+constexpr int kAugmentedRefinements = 20;
 
 // The engine that the rung names, on the matrix whose entries `factor` passes to it.
 template <Scalar S, class Factor>
 Method<S> engineMethod(const Mosaic& mosaic, const Rung& rung, Factor factor) {
   const Index n = mosaic.order();
-  if (rung.name.ends_with("hss")) {
+  if (rung.name == "hss") {
     const GeneratorFactoring<S> engine = [n, rung](View<S> g, View<S> h) { return factorHss(n, g, h, rung); };
     return hssMethodOf<S>(n, mosaic.rank(), rung, [factor, engine] { return factor(engine); });
   }
   const GeneratorFactoring<S> engine = [n, rung](View<S> g, View<S> h) { return factorToeplitzLike(n, g, h, rung); };
   return {.bytes = gkoBytes(n, mosaic.rank()),
           .factor = [factor, engine] { return factor(engine); },
-          .stable = rung.variant != "partial"};
+          .stable = rung.pivoting != Pivoting::kPartial};
 }
 
 template <Scalar S>
@@ -39,32 +40,33 @@ Method<S> squareMethod(const BlockToeplitz<S>& t, const Rung& rung) {
 
 // [α·I, B; B*, −λ²/α·I], where B is the tall one of T and T*.
 template <Scalar S>
-Method<S> augmentedMethod(const BlockToeplitz<S>& t, const Rung& rung) {
+LeastSquaresMethod<S> augmentedMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   const bool wide = isWide(t);
   const BlockShape shape = wide ? t.shape().transposed() : t.shape();
   const std::vector<MosaicPart> parts{{shape.height, shape.blockRows}, {shape.width, shape.blockColumns}};
   const Mosaic mosaic{parts, parts};
-  const auto factor = [&t, mosaic, wide, m = shape.rows(),
-                       damping = rung.settings.damping](const GeneratorFactoring<S>& engine) {
-    const double weight = augmentedWeight(t.norm(), damping);
+  const double damping = rung.settings.damping;
+  const double weight = augmentedWeight(t.norm(), damping);
+  const auto factor = [&t, mosaic, wide, m = shape.rows(), damping, weight](const GeneratorFactoring<S>& engine) {
     const auto tall = [&](Index i, Index j) { return wide ? conj(t.at(j, i)) : t.at(i, j); };
     const auto entry = [&](Index i, Index j) -> S {
       if (i == j) return i < m ? weight : -damping * (damping / weight);
       if ((i < m) == (j < m)) return 0;
       return i < m ? tall(i, j - m) : conj(tall(j, i - m));
     };
-    return augmentedFactors<S>(factorMosaic<S>(mosaic, entry, engine), weight);
+    return factorMosaic<S>(mosaic, entry, engine);
   };
   Method<S> method = engineMethod<S>(mosaic, rung, factor);
   method.bytes += leastSquaresBytes(t);
-  method.patience = kAugmentedPatience;
-  return method;
+  method.maxRefinements = kAugmentedRefinements;
+  return std::move(method).template adapted<LeastSquaresFactors<S>>(
+      [weight](FactorizationPtr<S> factors) { return augmentedFactors<S>(std::move(factors), weight); });
 }
 
 const MethodEntry<BlockToeplitz, squareMethod<double>, squareMethod<Complex>> gkoEntry{"gko"};
 const MethodEntry<BlockToeplitz, squareMethod<double>, squareMethod<Complex>> hssEntry{"hss"};
-const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedGkoEntry{"ls/gko"};
-const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedHssEntry{"ls/hss"};
+const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedGkoEntry{"gko"};
+const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedHssEntry{"hss"};
 
 }  // namespace
 }  // namespace structsolve

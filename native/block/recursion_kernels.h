@@ -25,10 +25,10 @@ struct RowReductions {
 };
 
 // The widest block that RecursionKernels::cross takes, all of which it keeps in registers.
-inline constexpr Index kMostCrossedColumns = 4;
+inline constexpr Index kMaxCrossedColumns = 4;
 
 // A column length for which columns are aligned and fall into different cache sets.
-constexpr Index paddedRows(Index rows) { return roundUp(rows, kMostLanes) | kMostLanes; }
+constexpr Index paddedRows(Index rows) { return roundUp(rows, kMaxLanes) | kMaxLanes; }
 
 template <Level L, Scalar S>
 struct RecursionKernels {

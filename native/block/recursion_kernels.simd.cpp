@@ -146,7 +146,7 @@ void RecursionKernels<L, S>::reduce(const RowReductions<S>& reductions, const De
 template <Level L, Scalar S>
 void RecursionKernels<L, S>::cross(const DenseView<S>& alpha, const DenseView<S>& beta, const DenseSpan<S>& a,
                                    const DenseSpan<S>& c) {
-  static_assert(kMostCrossedColumns == 4);
+  static_assert(kMaxCrossedColumns == 4);
   if (a.columns() == 1) return crossColumns<S, 1>(alpha, beta, a, c);
   if (a.columns() == 2) return crossColumns<S, 2>(alpha, beta, a, c);
   if (a.columns() == 3) return crossColumns<S, 3>(alpha, beta, a, c);

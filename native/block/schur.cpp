@@ -11,6 +11,7 @@
 #include "runtime/pool.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

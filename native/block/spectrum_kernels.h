@@ -1,5 +1,5 @@
-// Dense algebra on kMostLanes small complex matrices at once. Entry (i, j) of matrix l, where each has r rows, is at
-// (i + j·r)·kMostLanes + l.
+// Dense algebra on kMaxLanes small complex matrices at once. Entry (i, j) of matrix l, where each has r rows, is at
+// (i + j·r)·kMaxLanes + l.
 #pragma once
 
 #include "runtime/dispatch.h"

@@ -19,17 +19,17 @@ template <bool Adjoint, int Rows, int Columns>
   for (Index k = 0; k < depth; ++k) {
 #pragma GCC unroll 4
     for (int i = 0; i < Rows; ++i) {
-      const ComplexPack entry = Adjoint ? conj(load(left, (k + (row + i) * depth) * kMostLanes))
-                                        : load(left, (row + i + k * rows) * kMostLanes);
+      const ComplexPack entry = Adjoint ? conj(load(left, (k + (row + i) * depth) * kMaxLanes))
+                                        : load(left, (row + i + k * rows) * kMaxLanes);
 #pragma GCC unroll 2
       for (int j = 0; j < Columns; ++j) {
-        sums[i + j * Rows] = mulAdd(entry, load(right, (k + (column + j) * depth) * kMostLanes), sums[i + j * Rows]);
+        sums[i + j * Rows] = mulAdd(entry, load(right, (k + (column + j) * depth) * kMaxLanes), sums[i + j * Rows]);
       }
     }
   }
 #pragma GCC unroll 8
   for (int i = 0; i < Rows * Columns; ++i) {
-    store(product, (row + i % Rows + (column + i / Rows) * rows) * kMostLanes, sums[i]);
+    store(product, (row + i % Rows + (column + i / Rows) * rows) * kMaxLanes, sums[i]);
   }
 }
 
@@ -49,7 +49,7 @@ void invertLanes(Index size, Span<Complex> matrices, Span<Complex> work) {
   const auto at = [=](Index i, Index j) { return (i * width + j) * kLanes; };
   for (Index i = 0; i < size; ++i) {
     for (Index j = 0; j < size; ++j) {
-      store(work, at(i, j), load(matrices, (i + j * size) * kMostLanes));
+      store(work, at(i, j), load(matrices, (i + j * size) * kMaxLanes));
       store(work, at(i, size + j), broadcast(Complex(i == j ? 1 : 0)));
     }
   }
@@ -75,7 +75,7 @@ void invertLanes(Index size, Span<Complex> matrices, Span<Complex> work) {
     }
   }
   for (Index i = 0; i < size; ++i) {
-    for (Index j = 0; j < size; ++j) store(matrices, (i + j * size) * kMostLanes, load(work, at(i, size + j)));
+    for (Index j = 0; j < size; ++j) store(matrices, (i + j * size) * kMaxLanes, load(work, at(i, size + j)));
   }
 }
 
@@ -84,7 +84,7 @@ void invertLanes(Index size, Span<Complex> matrices, Span<Complex> work) {
 template <Level L>
 void SpectrumKernels<L>::multiply(const GroupProduct& sizes, View<Complex> left, View<Complex> right,
                                   Span<Complex> product) {
-  for (Index lane = 0; lane < kMostLanes; lane += kLanes) {
+  for (Index lane = 0; lane < kMaxLanes; lane += kLanes) {
     const auto run = [&](auto columns, Index column) {
       columns(sizes, left.from(lane), right.from(lane), product.from(lane), column);
     };
@@ -98,7 +98,7 @@ void SpectrumKernels<L>::multiply(const GroupProduct& sizes, View<Complex> left,
 
 template <Level L>
 void SpectrumKernels<L>::invert(Index size, Span<Complex> matrices, Span<Complex> scratch) {
-  for (Index lane = 0; lane < kMostLanes; lane += kLanes) invertLanes(size, matrices.from(lane), scratch);
+  for (Index lane = 0; lane < kMaxLanes; lane += kLanes) invertLanes(size, matrices.from(lane), scratch);
 }
 
 template struct SpectrumKernels<kLevel>;

@@ -9,6 +9,7 @@
 #include "dense/product.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

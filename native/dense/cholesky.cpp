@@ -31,7 +31,7 @@ Index factorSmall(DenseSpan<S> a) {
 template <Scalar S>
 void subtractGram(DenseView<S> l, DenseSpan<S> a) {
   if (a.rows() <= kFullUpdateOrder) return addProduct(S{-1}, l, l.adjoint(), a);
-  const Index head = roundUp(a.rows() / 2, kMostLanes);
+  const Index head = roundUp(a.rows() / 2, kMaxLanes);
   const Index rest = a.rows() - head;
   subtractGram(l.rowRange(0, head), a.block(0, 0, head, head));
   addProduct(S{-1}, l.rowRange(head, rest), l.rowRange(0, head).adjoint(), a.block(head, 0, rest, head));

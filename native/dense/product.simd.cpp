@@ -123,7 +123,7 @@ DenseView<S> packStrip(const Operand<S>& a, Span<S> space) {
 
 template <Scalar S, int Columns>
 [[gnu::always_inline]] inline void prefetch(const DenseView<S>& a, Index row) {
-  if (kLanes < kMostLanes && row % kMostLanes != 0) return;
+  if (kLanes < kMaxLanes && row % kMaxLanes != 0) return;
 #pragma GCC unroll 4
   for (int j = 0; j < Columns; ++j) {
     __builtin_prefetch(a.column(j + kColumnsAhead).re() + row);

@@ -45,7 +45,7 @@ void Qr<S>::reflectColumn(Index k, Index end) {
   v[0] = S{1};
   weights_(k % kBlock, k) = S{weight};
   // The zeros above row k let whole packs keep their places.
-  const Index top = k / kMostLanes * kMostLanes;
+  const Index top = k / kMaxLanes * kMaxLanes;
   reflect<S>(column.from(top), weight, reflections_.block(top, k + 1, column.size() - top, end - k - 1));
 }
 

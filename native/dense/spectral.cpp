@@ -13,7 +13,7 @@ namespace structsolve {
 namespace {
 
 // Convergence is quadratic, so only data that is not finite gets this far.
-constexpr int kMostSweeps = 100;
+constexpr int kMaxSweeps = 100;
 // In a matrix scaled to unit size, smaller columns count as zero, so that products of squares stay in range.
 constexpr double kNegligible = 1e-70;
 
@@ -41,7 +41,7 @@ struct Rotation {
 // Calls rotate(i, j) on every pair i < j, until it returns false for a whole sweep.
 template <class Rotate>
 void sweep(Index n, const Rotate& rotate) {
-  for (int round = 0; round < kMostSweeps; ++round) {
+  for (int round = 0; round < kMaxSweeps; ++round) {
     bool rotated = false;
     for (Index i = 0; i < n; ++i) {
       checkpoint();

@@ -27,7 +27,7 @@ struct Range {
 
 // The two halves of 0 … n − 1, in the order in which they are solved.
 std::pair<Range, Range> halves(Index n, bool forward) {
-  const Range head{0, roundUp(n / 2, kMostLanes)};
+  const Range head{0, roundUp(n / 2, kMaxLanes)};
   const Range rest{head.count, n - head.count};
   return forward ? std::pair{head, rest} : std::pair{rest, head};
 }

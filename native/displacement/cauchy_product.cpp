@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "cauchy/fourier_form.h"
 #include "displacement/kernels.h"
+#include "gko/fourier_form.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 
@@ -17,7 +17,7 @@ namespace {
 constexpr Index kRowsToPiece = 64;
 
 // The side of one entry to a block, whose eigenvalues are those of `side` without their repeats.
-Side scalarSideOf(Side side) {
+DisplacementOperator scalarSideOf(DisplacementOperator side) {
   side.size /= std::exchange(side.step, 1);
   side.transposed = false;
   return side;
@@ -27,7 +27,7 @@ Side scalarSideOf(Side side) {
 template <Scalar Work>
 struct Diagonalized {
   template <Scalar S>
-  Diagonalized(const Side& side, const Dense<S>& columns, Basis basis)
+  Diagonalized(const DisplacementOperator& side, const Dense<S>& columns, Basis basis)
       : values(eigenvaluesOf(side)),
         primal(eigenbasisOf<Work>(side, Basis::kPrimal)),
         dual(eigenbasisOf<Work>(side, Basis::kDual)),
@@ -50,12 +50,12 @@ struct Diagonalized {
 // One side's half of the kernel's factorization: a scalar eigenbasis and the diagonal beside it.
 template <Scalar Work>
 struct KernelHalf {
-  KernelHalf(const Side& side, const Side& other, Basis basis)
+  KernelHalf(const DisplacementOperator& side, const DisplacementOperator& other, Basis basis)
       : primal(eigenbasisOf<Work>(side, Basis::kPrimal)), dual(eigenbasisOf<Work>(side, Basis::kDual)) {
     const Index m = side.size;
     const bool isLeft = basis == Basis::kPrimal;
     double difference = side.corner - other.corner;
-    if (side.kind == Side::Kind::kTridiagonal) {
+    if (side.kind == DisplacementOperator::Kind::kTridiagonal) {
       difference = (side.first - other.first) + (side.last - other.last);
       const Buffer<double> column = eigenbasisColumn(side, side.first != other.first ? 0 : m - 1);
       weights = Buffer<Work>::tabulate(m, [&](Index k) { return column[k]; });
@@ -80,8 +80,8 @@ class ProductIn final : public CauchyProduct<S> {
         columns_(generator.right, generator.factors.h, Basis::kDual),
         step_(generator.left.step) {
     if (!differByRankOne(generator.left, generator.right)) return;
-    const Side left = scalarSideOf(generator.left);
-    const Side right = scalarSideOf(generator.right);
+    const DisplacementOperator left = scalarSideOf(generator.left);
+    const DisplacementOperator right = scalarSideOf(generator.right);
     kernel_.emplace(Kernel{{left, right, Basis::kPrimal}, {right, left, Basis::kDual}});
   }
 

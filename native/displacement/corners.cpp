@@ -6,9 +6,9 @@
 namespace structsolve::displacement {
 namespace {
 
-bool agreeInside(const Side& a, const Side& b) {
+bool agreeInside(const DisplacementOperator& a, const DisplacementOperator& b) {
   if (a.kind != b.kind || a.step != b.step || a.transposed != b.transposed) return false;
-  for (Index i = 0; a.kind == Side::Kind::kDiagonal && i < a.size; ++i) {
+  for (Index i = 0; a.kind == DisplacementOperator::Kind::kDiagonal && i < a.size; ++i) {
     if (a.nodesAs<Complex>()[i] != b.nodesAs<Complex>()[i]) return false;
   }
   return true;
@@ -17,22 +17,22 @@ bool agreeInside(const Side& a, const Side& b) {
 // L⁻¹·A − A·R⁻¹ = −(L⁻¹·G)·(R⁻*·H)*, and the inverse of a shift is a shift the other way.
 template <Scalar S>
 void invertShifts(Generator<S>& generator) {
-  for (Side* side : {&generator.left, &generator.right}) {
+  for (DisplacementOperator* side : {&generator.left, &generator.right}) {
     side->transposed = !side->transposed;
     side->corner = 1 / side->corner;
   }
   const LowRank<S> before = generator.factors.extended(0);
   const auto& [g, h] = generator.factors;
   for (Index c = 0; c < before.rank(); ++c) {
-    applySide<S>(generator.left, false, before.g.column(c), g.column(c));
-    applySide<S>(generator.right, true, before.h.column(c), h.column(c));
+    applyOperator<S>(generator.left, false, before.g.column(c), g.column(c));
+    applyOperator<S>(generator.right, true, before.h.column(c), h.column(c));
   }
   scale<S>(-1.0, g.entries(), g.entries());
 }
 
 // Calls add(e, d) for each unit vector e where d = (wanted − own)·e, or the same with adjoints, is not zero.
 template <Scalar S, class Add>
-void forDifferences(const Side& own, const Side& wanted, bool adjoint, const Add& add) {
+void forDifferences(const DisplacementOperator& own, const DisplacementOperator& wanted, bool adjoint, const Add& add) {
   const Index n = own.size;
   const auto unit = Buffer<S>::zeros(n);
   const Buffer<S> before(n);
@@ -41,8 +41,8 @@ void forDifferences(const Side& own, const Side& wanted, bool adjoint, const Add
     if (j >= own.step && j < n - own.step) continue;
     checkpoint();
     unit[j] = 1;
-    applySide<S>(own, adjoint, unit, before);
-    applySide<S>(wanted, adjoint, unit, difference);
+    applyOperator<S>(own, adjoint, unit, before);
+    applyOperator<S>(wanted, adjoint, unit, difference);
     addMultiple<S>(-1.0, before, difference);
     if (largestPart<S>(difference) != 0) add(unit, difference);
     unit[j] = 0;
@@ -52,8 +52,10 @@ void forDifferences(const Side& own, const Side& wanted, bool adjoint, const Add
 }  // namespace
 
 template <Scalar S>
-std::optional<LowRank<S>> changeCorners(const Operator<S>& a, Generator<S> own, const Side& left, const Side& right) {
-  const bool shifts = own.left.kind == Side::Kind::kShift && own.right.kind == Side::Kind::kShift;
+std::optional<LowRank<S>> changeCorners(const Operator<S>& a, Generator<S> own, const DisplacementOperator& left,
+                                        const DisplacementOperator& right) {
+  const bool shifts =
+      own.left.kind == DisplacementOperator::Kind::kShift && own.right.kind == DisplacementOperator::Kind::kShift;
   if (shifts && own.left.transposed != left.transposed) invertShifts(own);
   if (!agreeInside(own.left, left) || !agreeInside(own.right, right)) return std::nullopt;
   Index added = 0;
@@ -73,9 +75,9 @@ std::optional<LowRank<S>> changeCorners(const Operator<S>& a, Generator<S> own, 
   return withoutRedundancy(std::move(result));
 }
 
-template std::optional<LowRank<double>> changeCorners(const Operator<double>&, Generator<double>, const Side&,
-                                                      const Side&);
-template std::optional<LowRank<Complex>> changeCorners(const Operator<Complex>&, Generator<Complex>, const Side&,
-                                                       const Side&);
+template std::optional<LowRank<double>> changeCorners(const Operator<double>&, Generator<double>,
+                                                      const DisplacementOperator&, const DisplacementOperator&);
+template std::optional<LowRank<Complex>> changeCorners(const Operator<Complex>&, Generator<Complex>,
+                                                       const DisplacementOperator&, const DisplacementOperator&);
 
 }  // namespace structsolve::displacement

@@ -8,6 +8,7 @@ namespace structsolve::displacement {
 
 // G·H* = left·A − A·right for the matrix A of `own`. Two shifts may also turn around together. Empty for other sides.
 template <Scalar S>
-std::optional<LowRank<S>> changeCorners(const Operator<S>& a, Generator<S> own, const Side& left, const Side& right);
+std::optional<LowRank<S>> changeCorners(const Operator<S>& a, Generator<S> own, const DisplacementOperator& left,
+                                        const DisplacementOperator& right);
 
 }  // namespace structsolve::displacement

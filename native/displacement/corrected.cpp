@@ -14,7 +14,7 @@ namespace {
 // At the default tolerance this share of it is about the rounding error of a residual.
 constexpr double kAmpleShare = 0.03;
 // A larger correction says that x has no digit to improve.
-constexpr double kMostCorrection = 0.1;
+constexpr double kMaxCorrection = 0.1;
 // Bounds the memory of the residuals.
 constexpr std::size_t kSidesTogether = 64;
 // A few transforms: the least that a product costs.
@@ -54,7 +54,7 @@ class CorrectedFactors final : public ForwardingFactors<S> {
     }
     factors_->solveMany(steps);
     for (std::size_t k = 0; k < steps.size(); ++k) {
-      if (!(norm2<S>(steps[k].x) <= kMostCorrection * norm2<S>(targets[k]->x))) continue;
+      if (!(norm2<S>(steps[k].x) <= kMaxCorrection * norm2<S>(targets[k]->x))) continue;
       addMultiple<S>(1, steps[k].x, targets[k]->x);
       targets[k]->norms.reset();
       ++targets[k]->iterations;

@@ -9,27 +9,28 @@
 #include "displacement/precise_entries.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
+#include "solve/registry.h"
 
 namespace structsolve::displacement {
 namespace {
 
 // Beside the eigenvalues of a shift, which cannot be scaled, larger nodes would overflow when squared.
-constexpr double kMostNode = 1e100;
+constexpr double kMaxNode = 1e100;
 
-bool hasNodes(const Side& side) { return side.kind == Side::Kind::kDiagonal; }
+bool hasNodes(const DisplacementOperator& side) { return side.kind == DisplacementOperator::Kind::kDiagonal; }
 
 template <Scalar S>
 Generator<S> readGenerator(Arguments& in) {
   LowRank<S> factors = readLowRank<S>(in);
-  Side left = readSide<S>(in, factors.g.rows());
-  Side right = readSide<S>(in, factors.h.rows());
+  DisplacementOperator left = readOperator<S>(in, factors.g.rows());
+  DisplacementOperator right = readOperator<S>(in, factors.h.rows());
   return {std::move(left), std::move(right), std::move(factors)};
 }
 
 template <Scalar S>
 Generator<S> readCauchy(Arguments& in) {
-  Side t = Side::diagonalOf(in.vector<S>());
-  Side s = Side::diagonalOf(in.vector<S>());
+  DisplacementOperator t = DisplacementOperator::diagonalOf(in.vector<S>());
+  DisplacementOperator s = DisplacementOperator::diagonalOf(in.vector<S>());
   auto ones = LowRank<S>::zeros(t.size, s.size, 1);
   fill(ones.g.entries(), 1);
   fill(ones.h.entries(), 1);
@@ -37,16 +38,16 @@ Generator<S> readCauchy(Arguments& in) {
 }
 
 // Scales two lists of nodes to a largest part of order one, and returns the exponent that they lose.
-int normalizeNodes(Side& left, Side& right) {
+int normalizeNodes(DisplacementOperator& left, DisplacementOperator& right) {
   const double largest = std::max(left.normBound(), right.normBound());
   if (!hasNodes(left) || !hasNodes(right)) {
-    if (largest > kMostNode) fail(Code::kOverflow, "nodes must be below 1e100 in size, but one is ", largest);
+    if (largest > kMaxNode) fail(Code::kOverflow, "nodes must be below 1e100 in size, but one is ", largest);
     return 0;
   }
-  for (Side* side : {&left, &right}) {
+  for (DisplacementOperator* side : {&left, &right}) {
     Buffer<Complex> scaled(side->size);
     scaleByPowerOfTwo<Complex>(-exponentOf(largest), *side->nodes, scaled);
-    *side = Side::diagonal(std::move(scaled));
+    *side = DisplacementOperator::diagonal(std::move(scaled));
   }
   return exponentOf(largest);
 }
@@ -165,8 +166,14 @@ const StructureEntry<Displaced> displacedEntry{"displacement"};
 const StructureEntry<Cauchy> cauchyEntry{"cauchy"};
 const MethodEntry<Cauchy, bjorckPereyraMethod<double>, bjorckPereyraMethod<Complex>> displacedMethodEntry{
     "bjorck-pereyra"};
-const MethodEntry<Cauchy, bjorckPereyraMethod<double>, bjorckPereyraMethod<Complex>> cauchyDeterminantEntry{
-    "determinant"};
+
+template <Scalar S>
+Determinant<S> closedFormOfCauchy(const Cauchy<S>& matrix, const Rung& rung) {
+  return bjorckPereyraMethod(matrix, rung).factor()->logDeterminant();
+}
+
+const MethodEntry<Cauchy, closedFormOfCauchy<double>, closedFormOfCauchy<Complex>> cauchyDeterminantEntry{
+    kBetterDeterminant};
 
 }  // namespace
 }  // namespace structsolve::displacement

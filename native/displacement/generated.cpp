@@ -2,19 +2,20 @@
 // with pivoting. O(rank·n²) time and O(rank·n) memory; in real arithmetic when the data and both eigenbases are real.
 #include "displacement/generated.h"
 
-#include "cauchy/fourier_form.h"
 #include "displacement/corrected.h"
+#include "gko/fourier_form.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve::displacement {
 namespace {
 
-bool interlaceOnCircle(const Side& left, const Side& right) {
-  return left.kind == Side::Kind::kShift && right.kind == Side::Kind::kShift && left.step == right.step &&
-         abs(left.corner) == 1 && right.corner == -left.corner;
+bool interlaceOnCircle(const DisplacementOperator& left, const DisplacementOperator& right) {
+  return left.kind == DisplacementOperator::Kind::kShift && right.kind == DisplacementOperator::Kind::kShift &&
+         left.step == right.step && abs(left.corner) == 1 && right.corner == -left.corner;
 }
 
-Buffer<Complex> nodesIn(Geometry geometry, const Side& side) {
+Buffer<Complex> nodesIn(Geometry geometry, const DisplacementOperator& side) {
   if (geometry == Geometry::kCircle) {
     const Buffer<Complex> both = circleNodes(2 * side.size / side.step);
     return Buffer<Complex>::tabulate(side.size,
@@ -60,7 +61,7 @@ template <Scalar S>
 Method<S> gkoMethod(const Generated<S>& matrix, const Rung& rung) {
   return {.bytes = gkoBytes(matrix.rows(), matrix.rankBound()),
           .factor = [&matrix, rung] { return factorByGko(matrix, rung); },
-          .stable = rung.variant != "partial"};
+          .stable = rung.pivoting != Pivoting::kPartial};
 }
 
 const MethodEntry<Generated, gkoMethod<double>, gkoMethod<Complex>> generatedEntry{"gko"};

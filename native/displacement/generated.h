@@ -9,8 +9,8 @@ namespace structsolve::displacement {
 // left·A − A·right = G·H*
 template <Scalar S>
 struct Generator {
-  Side left;
-  Side right;
+  DisplacementOperator left;
+  DisplacementOperator right;
   LowRank<S> factors;
 };
 

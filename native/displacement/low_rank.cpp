@@ -16,7 +16,7 @@ namespace structsolve::displacement {
 namespace {
 
 // The terms cancel when G·H* is this many times smaller than a sum of them with random signs.
-constexpr double kMostCancellation = 8;
+constexpr double kMaxCancellation = 8;
 // What two QR factorizations and an SVD leave of a zero singular value.
 constexpr double kRoundingLevel = 8 * kEpsilon;
 
@@ -52,7 +52,7 @@ bool cancels(const LowRank<S>& factors) {
   const Dense<S> h = product(factors.h.adjoint(), factors.h);
   double squares = 0;
   for (Index c = 0; c < factors.rank(); ++c) squares += real(g(c, c) * h(c, c));
-  return squares > kMostCancellation * kMostCancellation * real(dot<S>(g.entries(), h.entries()));
+  return squares > kMaxCancellation * kMaxCancellation * real(dot<S>(g.entries(), h.entries()));
 }
 
 // Gram–Schmidt on G, with the inverse operations on H. Any multipliers keep G·H*, so only the updates need be wide.

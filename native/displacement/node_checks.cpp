@@ -12,7 +12,7 @@ namespace {
 // Parts this far below the largest count as zero. Two nodes that then differ have a gap whose square is a normal
 // number.
 constexpr double kNegligiblePart = 0x1p-400;
-constexpr Index kMostIndicesNamed = 8;
+constexpr Index kMaxIndicesNamed = 8;
 
 struct Placed {
   double re;
@@ -36,9 +36,10 @@ std::vector<Placed> sorted(std::initializer_list<View<Complex>> lists, double ne
   return result;
 }
 
-[[noreturn]] void reportCollision(const Side& left, const Side& right, Index i, Index j, bool equal) {
-  const bool leftHasNodes = left.kind == Side::Kind::kDiagonal;
-  const bool rightHasNodes = right.kind == Side::Kind::kDiagonal;
+[[noreturn]] void reportCollision(const DisplacementOperator& left, const DisplacementOperator& right, Index i, Index j,
+                                  bool equal) {
+  const bool leftHasNodes = left.kind == DisplacementOperator::Kind::kDiagonal;
+  const bool rightHasNodes = right.kind == DisplacementOperator::Kind::kDiagonal;
   if (leftHasNodes && rightHasNodes) {
     fail(Code::kInvalidArgument, "t[", i, "] and s[", j, "] are ",
          equal ? "equal" : "too close beside the largest node", ", so entry (", i, ", ", j,
@@ -55,7 +56,7 @@ std::vector<Placed> sorted(std::initializer_list<View<Complex>> lists, double ne
 
 }  // namespace
 
-void requireApart(const Side& left, const Side& right) {
+void requireApart(const DisplacementOperator& left, const DisplacementOperator& right) {
   if (differByRankOne(left, right)) return;
   const Buffer<Complex> t = eigenvaluesOf(left).high;
   const Buffer<Complex> s = eigenvaluesOf(right).high;
@@ -74,18 +75,18 @@ std::string describeRepeats(View<Complex> nodes, Index rank, const char* name) {
   for (Index first = 0; rank > 0 && first + rank < nodes.size(); ++first) {
     if (!all[first].coincides(all[first + rank])) continue;
     std::string list;
-    for (Index k = 0; k <= std::min(rank, kMostIndicesNamed); ++k) {
+    for (Index k = 0; k <= std::min(rank, kMaxIndicesNamed); ++k) {
       list += join({k == 0 ? "" : k == rank ? " and " : ", ", name, "[", all[first + k].index, "]"});
     }
     if (rank == 1) return list + " are equal";
-    return join({list, rank > kMostIndicesNamed ? " and more" : "", " are equal, and rank ", rank,
+    return join({list, rank > kMaxIndicesNamed ? " and more" : "", " are equal, and rank ", rank,
                  " allows a node only ", rank, " times"});
   }
   return {};
 }
 
 void requireNoRepeats(const std::string& description, const Rung& rung) {
-  if (description.empty() || rung.settings.returnSingular || rung.name.starts_with("ls/")) return;
+  if (description.empty() || rung.settings.returnSingular) return;
   fail(Code::kSingular, "the matrix is singular: ", description,
        ". Use leastSquares with damping, or pass onSingular: 'return'");
 }

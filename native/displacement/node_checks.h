@@ -9,7 +9,7 @@ namespace structsolve::displacement {
 
 // Throws kInvalidArgument, with both indices, when the sides share an eigenvalue or come so close that an entry of the
 // matrix would overflow.
-void requireApart(const Side& left, const Side& right);
+void requireApart(const DisplacementOperator& left, const DisplacementOperator& right);
 
 // A sentence that names the indices of a node that occurs more than `rank` times, which makes the matrix singular.
 // Empty when there is none.

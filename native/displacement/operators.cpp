@@ -4,15 +4,15 @@
 
 #include <algorithm>
 
-#include "cauchy/fourier_form.h"
 #include "fft/trigonometric.h"
+#include "gko/fourier_form.h"
 #include "runtime/extended.h"
 #include "runtime/vector_ops.h"
 
 namespace structsolve::displacement {
 namespace {
 
-using Kind = Side::Kind;
+using Kind = DisplacementOperator::Kind;
 
 // A part of an eigenvalue below this is the rounding error of a zero.
 constexpr double kWideNoise = 1e-22;
@@ -50,7 +50,7 @@ void alternateSigns(Span<S> x) {
   for (Index i = 1; i < x.size(); i += 2) x[i] = -static_cast<S>(x[i]);
 }
 
-Transform<Complex> fourierBasis(const Side& side, Basis basis) {
+Transform<Complex> fourierBasis(const DisplacementOperator& side, Basis basis) {
   const Index m = side.size / side.step;
   const double growth = (basis == Basis::kDual ? -1 : 1) * std::log(abs(side.corner)) / static_cast<double>(m);
   // The sizes are centred on 1, which keeps the determinant at modulus 1.
@@ -68,37 +68,38 @@ Transform<Complex> fourierBasis(const Side& side, Basis basis) {
 
 }  // namespace
 
-Side Side::diagonal(Buffer<Complex> nodes) {
+DisplacementOperator DisplacementOperator::diagonal(Buffer<Complex> nodes) {
   if (!isFinite(largestPart<Complex>(nodes))) fail(Code::kNotFinite, "nodes must be finite");
   return {.size = nodes.size(), .nodes = std::make_shared<const Buffer<Complex>>(std::move(nodes))};
 }
 
-bool Side::hasRealEigenbasis() const {
+bool DisplacementOperator::hasRealEigenbasis() const {
   return kind == Kind::kTridiagonal || (kind == Kind::kDiagonal && largestPart<double>(nodes->imagPart()) == 0);
 }
 
-double Side::normBound() const {
+double DisplacementOperator::normBound() const {
   if (kind == Kind::kDiagonal) return largestPart<Complex>(*nodes);
   return (kind == Kind::kShift ? 0 : 1) + std::max(abs(corner), 1 / abs(corner));
 }
 
-bool differByRankOne(const Side& left, const Side& right) {
+bool differByRankOne(const DisplacementOperator& left, const DisplacementOperator& right) {
   if (left.kind != right.kind || left.size != right.size || left.step != right.step) return false;
   if (left.kind == Kind::kTridiagonal) return (left.first != right.first) != (left.last != right.last);
   return left.kind == Kind::kShift && left.corner != right.corner;
 }
 
 template <Scalar S>
-Side readSide(Arguments& in, Index size) {
+DisplacementOperator readOperator(Arguments& in, Index size) {
   const std::string_view name = in.text();
-  if (name == "diagonal") return Side::diagonalOf(in.vector<S>(size));
+  if (name == "diagonal") return DisplacementOperator::diagonalOf(in.vector<S>(size));
   if (name == "tridiagonal") {
     const double first = readEnd(in);
-    return Side::tridiagonal(size, first, readEnd(in));
+    return DisplacementOperator::tridiagonal(size, first, readEnd(in));
   }
   if (name != "shift" && name != "periodic") fail(Code::kInvalidArgument, "no operator is named '", name, "'");
-  const Side side{name == "shift" ? Kind::kShift : Kind::kPeriodic, size, {}, in.number(), in.integer(1), in.flag()};
-  if (!(abs(side.corner) <= kMostCorner && abs(side.corner) * kMostCorner >= 1)) {
+  const DisplacementOperator side{
+      name == "shift" ? Kind::kShift : Kind::kPeriodic, size, {}, in.number(), in.integer(1), in.flag()};
+  if (!(abs(side.corner) <= kMaxCorner && abs(side.corner) * kMaxCorner >= 1)) {
     fail(Code::kInvalidArgument, "wrap must lie between 1/16 and 16 in size, but is ", side.corner);
   }
   if (size % side.step != 0) fail(Code::kShape, "step must divide the size ", size, ", but is ", side.step);
@@ -106,7 +107,7 @@ Side readSide(Arguments& in, Index size) {
 }
 
 template <Scalar S>
-void applySide(const Side& side, bool adjoint, View<S> x, Span<S> y) {
+void applyOperator(const DisplacementOperator& side, bool adjoint, View<S> x, Span<S> y) {
   const Index n = side.size;
   if (n == 0) return;
   if (side.kind == Kind::kDiagonal) {
@@ -126,7 +127,7 @@ void applySide(const Side& side, bool adjoint, View<S> x, Span<S> y) {
   if (side.kind == Kind::kPeriodic) addShifted(!down, side.step, 1 / side.corner, x, y);
 }
 
-Eigenvalues eigenvaluesOf(const Side& side) {
+Eigenvalues eigenvaluesOf(const DisplacementOperator& side) {
   const Index n = side.size;
   if (side.kind == Kind::kDiagonal) return {Buffer<Complex>::copyOf(*side.nodes), Buffer<Complex>::zeros(n)};
   Eigenvalues result{Buffer<Complex>(n), Buffer<Complex>(n)};
@@ -154,7 +155,7 @@ Eigenvalues eigenvaluesOf(const Side& side) {
 }
 
 template <Scalar Work>
-Transform<Work> eigenbasisOf(const Side& side, [[maybe_unused]] Basis basis) {
+Transform<Work> eigenbasisOf(const DisplacementOperator& side, [[maybe_unused]] Basis basis) {
   if (side.kind == Kind::kDiagonal || side.size == 0) return {};
   if constexpr (kIsComplex<Work>) {
     if (side.kind != Kind::kTridiagonal) return fourierBasis(side, basis);
@@ -167,7 +168,7 @@ Transform<Work> eigenbasisOf(const Side& side, [[maybe_unused]] Basis basis) {
   };
 }
 
-Complex eigenbasisDeterminant(const Side& side) {
+Complex eigenbasisDeterminant(const DisplacementOperator& side) {
   if (side.kind == Kind::kDiagonal || side.size == 0) return 1;
   // A reversal, alternating signs and a cosine transform all have this determinant.
   const double parity = side.size / 2 % 2 == 0 ? 1 : -1;
@@ -177,7 +178,7 @@ Complex eigenbasisDeterminant(const Side& side) {
   return rootOfUnity(-(quarterTurns % 4) * side.step, 4) * (side.transposed ? parity : 1);
 }
 
-Buffer<double> eigenbasisColumn(const Side& side, Index j) {
+Buffer<double> eigenbasisColumn(const DisplacementOperator& side, Index j) {
   const Index n = side.size;
   const double unit = (j % 2 == 0 ? 1 : side.first) * std::sqrt(2 / static_cast<double>(n));
   return Buffer<double>::tabulate(n, [&](Index k) {
@@ -186,11 +187,11 @@ Buffer<double> eigenbasisColumn(const Side& side, Index j) {
   });
 }
 
-template Side readSide<double>(Arguments&, Index);
-template Side readSide<Complex>(Arguments&, Index);
-template void applySide(const Side&, bool, View<double>, Span<double>);
-template void applySide(const Side&, bool, View<Complex>, Span<Complex>);
-template Transform<double> eigenbasisOf(const Side&, Basis);
-template Transform<Complex> eigenbasisOf(const Side&, Basis);
+template DisplacementOperator readOperator<double>(Arguments&, Index);
+template DisplacementOperator readOperator<Complex>(Arguments&, Index);
+template void applyOperator(const DisplacementOperator&, bool, View<double>, Span<double>);
+template void applyOperator(const DisplacementOperator&, bool, View<Complex>, Span<Complex>);
+template Transform<double> eigenbasisOf(const DisplacementOperator&, Basis);
+template Transform<Complex> eigenbasisOf(const DisplacementOperator&, Basis);
 
 }  // namespace structsolve::displacement

@@ -4,14 +4,14 @@
 #include <cstdint>
 #include <memory>
 
-#include "cauchy/gko.h"
+#include "gko/gko.h"
 
 namespace structsolve::displacement {
 
 // The transform of a shift has the size of its corner, or the reciprocal, as its condition number.
-inline constexpr double kMostCorner = 16;
+inline constexpr double kMaxCorner = 16;
 
-struct Side {
+struct DisplacementOperator {
   enum class Kind : std::uint8_t {
     kDiagonal,     // diag(nodes)
     kShift,        // Z: down by `step` places, and around the end times `corner`
@@ -28,13 +28,15 @@ struct Side {
   double first = 1;
   double last = 1;
 
-  static Side diagonal(Buffer<Complex> nodes);
+  static DisplacementOperator diagonal(Buffer<Complex> nodes);
   template <Scalar S>
-  static Side diagonalOf(View<S> nodes) {
+  static DisplacementOperator diagonalOf(View<S> nodes) {
     return diagonal(Buffer<Complex>::tabulate(nodes.size(), [&](Index i) { return nodes[i]; }));
   }
-  static Side shift(Index size, double corner) { return {.kind = Kind::kShift, .size = size, .corner = corner}; }
-  static Side tridiagonal(Index size, double first, double last) {
+  static DisplacementOperator shift(Index size, double corner) {
+    return {.kind = Kind::kShift, .size = size, .corner = corner};
+  }
+  static DisplacementOperator tridiagonal(Index size, double first, double last) {
     return {.kind = Kind::kTridiagonal, .size = size, .first = first, .last = last};
   }
 
@@ -48,15 +50,15 @@ struct Side {
 };
 
 // Whether they are of one kind and, transposition and blocks aside, differ in one entry. Then they share no eigenvalue.
-bool differByRankOne(const Side& left, const Side& right);
+bool differByRankOne(const DisplacementOperator& left, const DisplacementOperator& right);
 
 // Reads the kind's name, then: nodes; or corner, step and transposed; or first and last.
 template <Scalar S>
-Side readSide(Arguments& in, Index size);
+DisplacementOperator readOperator(Arguments& in, Index size);
 
 // y = side·x, or its adjoint times x. They do not overlap.
 template <Scalar S>
-void applySide(const Side& side, bool adjoint, View<S> x, Span<S> y);
+void applyOperator(const DisplacementOperator& side, bool adjoint, View<S> x, Span<S> y);
 
 // Each eigenvalue is high + low, so that the gap between two close ones keeps its relative accuracy.
 struct Eigenvalues {
@@ -64,16 +66,16 @@ struct Eigenvalues {
   Buffer<Complex> low;
 };
 
-Eigenvalues eigenvaluesOf(const Side& side);
+Eigenvalues eigenvaluesOf(const DisplacementOperator& side);
 
 // The T with T·side·T⁻¹ = diag(eigenvalues), or T⁻*. It is empty for a diagonal side. |det T| = 1.
 enum class Basis : bool { kPrimal, kDual };
 
 template <Scalar Work>
-Transform<Work> eigenbasisOf(const Side& side, Basis basis);
-Complex eigenbasisDeterminant(const Side& side);
+Transform<Work> eigenbasisOf(const DisplacementOperator& side, Basis basis);
+Complex eigenbasisDeterminant(const DisplacementOperator& side);
 
 // Column j of a tridiagonal side's T, each entry to full relative accuracy.
-Buffer<double> eigenbasisColumn(const Side& side, Index j);
+Buffer<double> eigenbasisColumn(const DisplacementOperator& side, Index j);
 
 }  // namespace structsolve::displacement

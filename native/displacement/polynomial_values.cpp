@@ -16,7 +16,7 @@ constexpr Index kNodesToChunk = 384;
 // Sums are formed in runs of this many terms, so that their rounding errors grow with the root of n/kRun.
 constexpr Index kRun = 64;
 // Each piece of sumMoments needs a vector of its own.
-constexpr Index kMostPieces = 8;
+constexpr Index kMaxPieces = 8;
 
 template <Scalar S>
 double flopsOf(Index rows, Index columns) {
@@ -70,7 +70,7 @@ void sumMoments(Polynomials basis, View<S> nodes, View<S> weights, Span<S> y) {
   const Support support = supportOf(weights);
   const Index n = y.size();
   const Index chunks = ceilDivide(support.count, kNodesToChunk);
-  const auto sums = Dense<S>::zeros(n, std::min(chunks, kMostPieces));
+  const auto sums = Dense<S>::zeros(n, std::min(chunks, kMaxPieces));
   parallelFor(sums.columns(), flopsOf<S>(support.count, n), [&](Index piece) {
     for (Index chunk = piece; chunk < chunks; chunk += sums.columns()) {
       const Index start = support.start + chunk * kNodesToChunk;

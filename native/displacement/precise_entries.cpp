@@ -9,7 +9,7 @@ namespace structsolve::displacement {
 namespace {
 
 // Five complex matrices of this many entries take 2.7 GB.
-constexpr Index kMostStoredEntries = Index{1} << 25;
+constexpr Index kMaxStoredEntries = Index{1} << 25;
 
 // sum += column j of G·H*
 template <Scalar S>
@@ -20,9 +20,9 @@ void addColumnOf(const LowRank<S>& factors, Index j, ExtendedSpan<S> sum) {
 
 // sum += sign·side·x, or with the adjoint, exactly.
 template <Scalar S>
-void addSideProduct(double sign, const Side& side, bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+void addSideProduct(double sign, const DisplacementOperator& side, bool adjoint, View<S> x, ExtendedSpan<S> sum) {
   const Index n = side.size;
-  if (side.kind == Side::Kind::kDiagonal) {
+  if (side.kind == DisplacementOperator::Kind::kDiagonal) {
     const auto signedX = Buffer<S>::tabulate(n, [&](Index i) { return sign * x[i]; });
     return extended::addProducts<S>({side.nodesAs<S>()}, {signedX}, sum, adjoint);
   }
@@ -32,19 +32,20 @@ void addSideProduct(double sign, const Side& side, bool adjoint, View<S> x, Exte
     extended::addMultiple<S>({sign * corner.high, sign * corner.low}, {x.slice(down ? n - step : 0, step)},
                              sum.slice(down ? 0 : n - step, step));
   };
-  if (side.kind == Side::Kind::kTridiagonal) {
+  if (side.kind == DisplacementOperator::Kind::kTridiagonal) {
     for (const bool down : {true, false}) addShifted(down, {});
     extended::addAt<S>(0, {sign * side.first * x[0]}, sum);
     return extended::addAt<S>(n - 1, {sign * side.last * x[n - 1]}, sum);
   }
   const bool down = adjoint == side.transposed;
   addShifted(down, {side.corner});
-  if (side.kind == Side::Kind::kPeriodic) addShifted(!down, extended::Real{1} / extended::Real{side.corner});
+  if (side.kind == DisplacementOperator::Kind::kPeriodic)
+    addShifted(!down, extended::Real{1} / extended::Real{side.corner});
 }
 
 // Solves left·X − X·right = E in the eigenbases of the two sides.
 template <Scalar S>
-Dense<S> solveDisplacement(const Side& left, const Side& right, DenseView<S> e) {
+Dense<S> solveDisplacement(const DisplacementOperator& left, const DisplacementOperator& right, DenseView<S> e) {
   const auto inColumns = [](const Transform<Complex>& transform, bool adjoint, const Dense<Complex>& a) {
     for (Index j = 0; transform && j < a.columns(); ++j) {
       checkpoint();
@@ -115,16 +116,16 @@ void addCauchyProduct(ExtendedView<S> t, ExtendedView<S> s, const LowRank<S>& fa
 
 template <Scalar S>
 PreciseProduct<S> preciseProductOf(const Generator<S>& generator) {
-  const Side& left = generator.left;
-  const Side& right = generator.right;
-  if (left.kind == Side::Kind::kDiagonal && right.kind == Side::Kind::kDiagonal) {
+  const DisplacementOperator& left = generator.left;
+  const DisplacementOperator& right = generator.right;
+  if (left.kind == DisplacementOperator::Kind::kDiagonal && right.kind == DisplacementOperator::Kind::kDiagonal) {
     return [&generator](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
       addCauchyProduct<S>({generator.left.template nodesAs<S>()}, {generator.right.template nodesAs<S>()},
                           generator.factors, {}, adjoint, x, sum);
     };
   }
-  if (left.size * right.size > kMostStoredEntries) {
-    fail(Code::kTooLarge, "extra precision stores every entry of this matrix, at most ", kMostStoredEntries,
+  if (left.size * right.size > kMaxStoredEntries) {
+    fail(Code::kTooLarge, "extra precision stores every entry of this matrix, at most ", kMaxStoredEntries,
          " of them; use the default accuracy");
   }
   const Dense<S> first = lackOf<S>(generator, Dense<S>::zeros(left.size, right.size));

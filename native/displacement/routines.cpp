@@ -2,6 +2,7 @@
 #include "displacement/corners.h"
 #include "displacement/sampling.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve::displacement {
 namespace {
@@ -25,8 +26,8 @@ void ownGenerator(Arguments& in, Results& out) {
 void findGenerator(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const MatrixPtr<S> matrix = readMatrix<S>(in);
-    const Side left = readSide<S>(in, matrix->rows());
-    const Side right = readSide<S>(in, matrix->columns());
+    const DisplacementOperator left = readOperator<S>(in, matrix->rows());
+    const DisplacementOperator right = readOperator<S>(in, matrix->columns());
     const Index mostRank = in.integer();
     const auto* generated = dynamic_cast<const Generated<S>*>(matrix.get());
     std::optional<LowRank<S>> factors;
@@ -50,7 +51,7 @@ void compressGenerator(Arguments& in, Results& out) {
 void sideEigenvalues(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const Index size = in.integer();
-    const Eigenvalues values = eigenvaluesOf(readSide<S>(in, size));
+    const Eigenvalues values = eigenvaluesOf(readOperator<S>(in, size));
     out.vector<Complex>(values.high);
   });
 }
@@ -59,7 +60,7 @@ void sideEigenvalues(Arguments& in, Results& out) {
 void changeBasis(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const Index size = in.integer();
-    const Side side = readSide<S>(in, size);
+    const DisplacementOperator side = readOperator<S>(in, size);
     if (!kIsComplex<S> && !side.hasRealEigenbasis()) fail(Code::kInvalidArgument, "this eigenbasis is not real");
     const Transform<S> transform = eigenbasisOf<S>(side, in.flag() ? Basis::kDual : Basis::kPrimal);
     const bool adjoint = in.flag();

@@ -2,24 +2,24 @@
 // plus a term of low rank. The generator comes from O(rank) products, and so carries their rounding, which refinement
 // removes.
 #include "displacement/sampling.h"
+#include "solve/registry.h"
 
 namespace structsolve::displacement {
 namespace {
 
 // The factorization takes time that grows with the square of the rank.
-constexpr Index kMostSampledRank = 48;
+constexpr Index kMaxSampledRank = 48;
 
 template <Scalar S>
 Generator<S> sampleGenerator(const Matrix<S>& a) {
-  const Side down = Side::shift(a.rows(), 1);
+  const DisplacementOperator down = DisplacementOperator::shift(a.rows(), 1);
   for (const bool hankel : {false, true}) {
-    Side across = Side::shift(a.rows(), -1);
+    DisplacementOperator across = DisplacementOperator::shift(a.rows(), -1);
     across.transposed = hankel;
-    if (auto factors = sampleDisplacement<S>(a, down, across, kMostSampledRank))
+    if (auto factors = sampleDisplacement<S>(a, down, across, kMaxSampledRank))
       return {down, across, std::move(*factors)};
   }
-  fail(Code::kBreakdown, "method 'hss' needs a displacement rank of at most ", kMostSampledRank,
-       "; try method 'dense'");
+  fail(Code::kBreakdown, "method 'hss' needs a displacement rank of at most ", kMaxSampledRank, "; try method 'dense'");
 }
 
 template <Scalar S>
@@ -64,7 +64,7 @@ class SampledFactors final : public Factorization<S> {
 template <Scalar S>
 Method<S> sampledMethod(const Matrix<S>& matrix, const Rung& rung) {
   if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
-  const double samples = bytesOf<S>(4 * static_cast<double>(kMostSampledRank * matrix.rows()));
+  const double samples = bytesOf<S>(4 * static_cast<double>(kMaxSampledRank * matrix.rows()));
   if (samples > rung.settings.maxMemory) return {.bytes = samples};
   const auto sampled = std::make_shared<const Sampled<S>>(matrix);
   Method<S> method = sampled->method(rung);

@@ -17,21 +17,22 @@ constexpr double kNoiseMargin = 16;
 template <Scalar S>
 class Remainder {
  public:
-  Remainder(const Operator<S>& a, const Side& left, const Side& right) : a_(a), left_(left), right_(right) {}
+  Remainder(const Operator<S>& a, const DisplacementOperator& left, const DisplacementOperator& right)
+      : a_(a), left_(left), right_(right) {}
 
   Index rank() const { return std::ssize(g_); }
 
   // The adjoint is −(right*·A* − A*·left*).
   Buffer<S> times(bool adjoint, View<S> x) const {
-    const Side& before = adjoint ? left_ : right_;
-    const Side& after = adjoint ? right_ : left_;
+    const DisplacementOperator& before = adjoint ? left_ : right_;
+    const DisplacementOperator& after = adjoint ? right_ : left_;
     const Buffer<S> moved(before.size);
     const Buffer<S> product(after.size);
     Buffer<S> result(after.size);
     const auto multiply = adjoint ? &Operator<S>::applyAdjoint : &Operator<S>::apply;
     (a_.*multiply)(x, product);
-    applySide<S>(after, adjoint, product, result);
-    applySide<S>(before, adjoint, x, moved);
+    applyOperator<S>(after, adjoint, product, result);
+    applyOperator<S>(before, adjoint, x, moved);
     (a_.*multiply)(moved, product);
     combine<S>(adjoint ? -1 : 1, result, adjoint ? 1 : -1, product, result);
     for (Index c = 0; c < rank(); ++c) {
@@ -66,8 +67,8 @@ class Remainder {
 
  private:
   const Operator<S>& a_;
-  const Side& left_;
-  const Side& right_;
+  const DisplacementOperator& left_;
+  const DisplacementOperator& right_;
   std::vector<Buffer<S>> g_;
   std::vector<Buffer<S>> h_;
 };
@@ -83,8 +84,8 @@ Buffer<S> unitVector(Buffer<S> x) {
 }  // namespace
 
 template <Scalar S>
-std::optional<LowRank<S>> sampleDisplacement(const Operator<S>& a, const Side& left, const Side& right,
-                                             Index mostRank) {
+std::optional<LowRank<S>> sampleDisplacement(const Operator<S>& a, const DisplacementOperator& left,
+                                             const DisplacementOperator& right, Index mostRank) {
   Remainder<S> remainder(a, left, right);
   if (a.rows() == 0 || a.columns() == 0) return remainder.removed();
   const double negligible = kNoiseMargin * remainder.noise();
@@ -99,7 +100,9 @@ std::optional<LowRank<S>> sampleDisplacement(const Operator<S>& a, const Side& l
   }
 }
 
-template std::optional<LowRank<double>> sampleDisplacement(const Operator<double>&, const Side&, const Side&, Index);
-template std::optional<LowRank<Complex>> sampleDisplacement(const Operator<Complex>&, const Side&, const Side&, Index);
+template std::optional<LowRank<double>> sampleDisplacement(const Operator<double>&, const DisplacementOperator&,
+                                                           const DisplacementOperator&, Index);
+template std::optional<LowRank<Complex>> sampleDisplacement(const Operator<Complex>&, const DisplacementOperator&,
+                                                            const DisplacementOperator&, Index);
 
 }  // namespace structsolve::displacement

@@ -7,6 +7,7 @@ namespace structsolve::displacement {
 
 // G·H* = left·A − A·right, to the accuracy of the products. Empty when that needs more than `mostRank` columns.
 template <Scalar S>
-std::optional<LowRank<S>> sampleDisplacement(const Operator<S>& a, const Side& left, const Side& right, Index mostRank);
+std::optional<LowRank<S>> sampleDisplacement(const Operator<S>& a, const DisplacementOperator& left,
+                                             const DisplacementOperator& right, Index mostRank);
 
 }  // namespace structsolve::displacement

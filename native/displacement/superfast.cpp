@@ -5,6 +5,7 @@
 #include "hss/block_lu.h"
 #include "hss/hss.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 #include "toeplitz/hankel.h"
 
 namespace structsolve::displacement {
@@ -15,9 +16,9 @@ template <Scalar S>
 FactorizationPtr<S> factorByHss(const Generated<S>& matrix, const Rung& rung) {
   const Index n = matrix.rows();
   Generator<S> own = matrix.generator();
-  Side across = Side::shift(n, -1);
+  DisplacementOperator across = DisplacementOperator::shift(n, -1);
   across.transposed = own.left.transposed != own.right.transposed;
-  auto cyclic = changeCorners<S>(matrix, std::move(own), Side::shift(n, 1), across);
+  auto cyclic = changeCorners<S>(matrix, std::move(own), DisplacementOperator::shift(n, 1), across);
   if (!cyclic) fail(Code::kInvalidArgument, "method 'hss' needs a Toeplitz-like or Hankel-like matrix; use 'gko'");
   LowRank<S>& factors = *cyclic;
   if (factors.rank() == 0) factors = factors.extended(1);

@@ -5,6 +5,7 @@
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {
@@ -18,19 +19,20 @@ ToeplitzLike<S>::ToeplitzLike(displacement::LowRank<S> factors)
 // Z₁·A − A·Z₋₁ = (Z₁·A·Z₋₁ᵀ − A)·Z₋₁, and the corners of the two shifts bring in the last row and column of A.
 template <Scalar S>
 displacement::Generator<S> ToeplitzLike<S>::generator() const {
-  using displacement::Side;
+  using displacement::DisplacementOperator;
   const Index m = this->rows();
   const Index n = this->columns();
   const Index r = rank();
-  displacement::Generator<S> result{Side::shift(m, 1), Side::shift(n, -1), factors_.extended(2)};
+  displacement::Generator<S> result{DisplacementOperator::shift(m, 1), DisplacementOperator::shift(n, -1),
+                                    factors_.extended(2)};
   if (m == 0 || n == 0) return result;
   const auto& [g, h] = result.factors;
   scale<S>(-1.0, g.entries(), g.entries());
-  for (Index c = 0; c < r; ++c) applySide<S>(result.right, true, factors_.h.column(c), h.column(c));
+  for (Index c = 0; c < r; ++c) applyOperator<S>(result.right, true, factors_.h.column(c), h.column(c));
   const Buffer<S> lastColumn(m);
   h(n - 1, r) = 1;
   apply(h.column(r), lastColumn);
-  applySide<S>(result.left, false, lastColumn, g.column(r));
+  applyOperator<S>(result.left, false, lastColumn, g.column(r));
   const auto lastUnit = Buffer<S>::zeros(m);
   lastUnit[m - 1] = 1;
   applyAdjoint(lastUnit, h.column(r + 1));
@@ -100,8 +102,8 @@ PreciseProduct<S> ToeplitzLike<S>::preciseProduct(int /*bits*/) const {
       const Toeplitz<S> inner((adjoint ? g() : h()).column(c), zeros);
       const Toeplitz<S> outer((adjoint ? h() : g()).column(c), zeros);
       const ExtendedBuffer<S> middle(zeros.size());
-      inner.preciseProduct(kMostExtraBits)(true, x, middle);
-      addExtendedProduct<S>(outer.preciseProduct(kMostExtraBits), false,
+      inner.preciseProduct(kMaxExtraBits)(true, x, middle);
+      addExtendedProduct<S>(outer.preciseProduct(kMaxExtraBits), false,
                             timesPowerOfTwo(1.0, inner.exponent() + outer.exponent()), middle, sum);
     }
   };

@@ -4,6 +4,7 @@
 
 #include "runtime/vector_ops.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 #include "toeplitz/hankel.h"
 
 namespace structsolve {
@@ -34,8 +35,9 @@ template <Scalar S>
 displacement::Generator<S> ToeplitzPlusHankel<S>::generator() const {
   const Index m = this->rows();
   const Index n = this->columns();
-  using displacement::Side;
-  displacement::Generator<S> result{Side::tridiagonal(m, 1, 1), Side::tridiagonal(n, 1, -1),
+  using displacement::DisplacementOperator;
+  displacement::Generator<S> result{DisplacementOperator::tridiagonal(m, 1, 1),
+                                    DisplacementOperator::tridiagonal(n, 1, -1),
                                     displacement::LowRank<S>::zeros(m, n, 4)};
   if (m == 0 || n == 0) return result;
   const auto difference = [&](Index i, Index j) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "displacement/generated.h"
+#include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {

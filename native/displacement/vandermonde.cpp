@@ -14,12 +14,13 @@
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 
 namespace structsolve::displacement {
 namespace {
 
 // Leaves room for a sum of 2³⁰ such entries.
-constexpr int kMostExponent = 980;
+constexpr int kMaxExponent = 980;
 // A corner this far from every node's, in proportion, costs the Cauchy-like form less than a digit.
 constexpr double kAmpleDistance = 0.1;
 
@@ -71,11 +72,11 @@ template <Scalar S>
 class PolynomialVandermonde : public Generated<S> {
  public:
   PolynomialVandermonde(Polynomials basis, View<S> nodes)
-      : Generated<S>(nodes.size(), nodes.size()), basis_(basis), nodes_(Side::diagonalOf(nodes)) {
+      : Generated<S>(nodes.size(), nodes.size()), basis_(basis), nodes_(DisplacementOperator::diagonalOf(nodes)) {
     const auto n = static_cast<double>(nodes.size());
     for (Index i = 0; i < nodes.size(); ++i) {
       const double growth = growthAt(basis, nodes[i]);
-      if (growth * n > kMostExponent) {
+      if (growth * n > kMaxExponent) {
         fail(Code::kOverflow, "nodes[", i, "] is ", abs(nodes[i]), " in size, so a polynomial of degree ", n,
              " overflows there; scale the nodes towards the unit disk");
       }
@@ -90,7 +91,7 @@ class PolynomialVandermonde : public Generated<S> {
   Generator<S> generator() const override {
     const Index n = this->rows();
     const bool powers = basis_ == Polynomials::kPowers;
-    Generator<S> result{nodes_, Side::shift(n, 2), LowRank<S>::zeros(n, n, rankBound())};
+    Generator<S> result{nodes_, DisplacementOperator::shift(n, 2), LowRank<S>::zeros(n, n, rankBound())};
     if (n == 0) return result;
     const auto& [g, h] = result.factors;
     for (Index i = 0; i < n; ++i) {
@@ -108,8 +109,9 @@ class PolynomialVandermonde : public Generated<S> {
     if (!powers) {
       combine<S>(1, nodes(), -1 / corner, g.column(1), g.column(1));
       h(0, 1) = 1;
-      result.left = Side::diagonal(Buffer<Complex>::tabulate(n, [&](Index i) { return 2.0 * nodes()[i]; }));
-      result.right.kind = Side::Kind::kPeriodic;
+      result.left =
+          DisplacementOperator::diagonal(Buffer<Complex>::tabulate(n, [&](Index i) { return 2.0 * nodes()[i]; }));
+      result.right.kind = DisplacementOperator::Kind::kPeriodic;
     }
     scaleByPowerOfTwo(-this->exponent_, g.entries(), g.entries());
     return result;
@@ -167,7 +169,7 @@ class PolynomialVandermonde : public Generated<S> {
   }
 
   Polynomials basis_;
-  Side nodes_;
+  DisplacementOperator nodes_;
   Lazy<std::string> repeats_;
   mutable std::mutex cursorMutex_;
   mutable std::optional<PolynomialColumns<S>> cursor_;
@@ -202,8 +204,14 @@ const StructureEntry<Vandermonde> powersEntry{"vandermonde"};
 const StructureEntry<ChebyshevVandermonde> chebyshevEntry{"chebyshev-vandermonde"};
 const MethodEntry<Vandermonde, vandermondeMethod<double>, vandermondeMethod<Complex>> vandermondeMethodEntry{
     "bjorck-pereyra"};
-const MethodEntry<Vandermonde, vandermondeMethod<double>, vandermondeMethod<Complex>> vandermondeDeterminantEntry{
-    "determinant"};
+
+template <Scalar S>
+Determinant<S> closedFormOfVandermonde(const Vandermonde<S>& matrix, const Rung& rung) {
+  return vandermondeMethod(matrix, rung).factor()->logDeterminant();
+}
+
+const MethodEntry<Vandermonde, closedFormOfVandermonde<double>, closedFormOfVandermonde<Complex>>
+    vandermondeDeterminantEntry{kBetterDeterminant};
 
 }  // namespace
 }  // namespace structsolve::displacement

@@ -58,7 +58,7 @@ struct Butterflies {
   static void mergeTiles(const Tiles& tiles, Span<Complex> data);
   static void filterTiles(const Tiles& tiles, View<Complex> symbol, bool conjugate, Span<Complex> data);
 
-  // (a, b) ← scale·(a + b, a − b). The length is a multiple of kMostLanes.
+  // (a, b) ← scale·(a + b, a − b). The length is a multiple of kMaxLanes.
   static void sumAndDifference(double scale, Span<double> a, Span<double> b);
 };
 

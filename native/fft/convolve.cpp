@@ -15,7 +15,7 @@ template <Scalar S>
 constexpr Index kDirectProducts = kIsComplex<S> ? 20 : 40;
 // Overlap-save's blocks are this many times as long as the short factor, and long enough to repay a call.
 constexpr Index kBlockRatio = 6;
-constexpr Index kLeastBlock = 1024;
+constexpr Index kMinBlock = 1024;
 constexpr Index kDirectChunk = 4096;
 
 template <Scalar S>
@@ -75,7 +75,7 @@ void convolve(View<S> a, View<S> b, Span<S> product, Index first, Summation summ
   const bool cheaper = count * b.size() <= kDirectProducts<S> * whole;
   if (summation == Summation::kCheaper ? cheaper : summation == Summation::kDirect)
     return convolveDirectly(a, b, product, first);
-  const Index block = fastLength(std::max(kLeastBlock, kBlockRatio * b.size()));
+  const Index block = fastLength(std::max(kMinBlock, kBlockRatio * b.size()));
   if (2 * block <= whole) return convolveInBlocks(a, b, product, first, block, block - (b.size() - 1));
   convolveInBlocks(a, b, product, first, whole, count);
 }

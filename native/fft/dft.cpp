@@ -11,7 +11,7 @@
 namespace structsolve {
 namespace {
 
-constexpr Index kMostSummedLength = 8;
+constexpr Index kMaxSummedLength = 8;
 
 // Plans go backward. With real and imaginary parts exchanged they go forward.
 class DftPlan {
@@ -26,7 +26,7 @@ class SummedDft final : public DftPlan {
 
   void backward(Span<Complex> x) const override {
     const Index n = x.size();
-    Complex sums[kMostSummedLength];
+    Complex sums[kMaxSummedLength];
     for (Index k = 0; k < n; ++k) {
       for (Index j = 0, power = 0; j < n; ++j, power += power + k < n ? k : k - n) sums[k] += x[j] * roots_[power];
     }
@@ -74,7 +74,7 @@ class ChirpDft final : public DftPlan {
 };
 
 std::shared_ptr<const DftPlan> makePlan(Index n) {
-  if (n <= kMostSummedLength) return std::make_shared<SummedDft>(n);
+  if (n <= kMaxSummedLength) return std::make_shared<SummedDft>(n);
   if (RemainderTree::supports(n)) return std::make_shared<TreeDft>(n);
   return std::make_shared<ChirpDft>(n);
 }

@@ -35,9 +35,9 @@ class PlanCache {
 
  private:
   // A divide-and-conquer solve uses two or three lengths at each of its levels.
-  static constexpr std::size_t kMostPlans = 64;
+  static constexpr std::size_t kMaxPlans = 64;
   // A plan's memory is proportional to its length. A longer one is kept only until the next is made.
-  static constexpr Index kMostTotalLength = Index{1} << 24;
+  static constexpr Index kMaxTotalLength = Index{1} << 24;
 
   struct Entry {
     Index length;
@@ -61,7 +61,7 @@ class PlanCache {
   void makeRoom(Index length) {
     Index total = length;
     for (const Entry& entry : entries_) total += entry.length;
-    while (!entries_.empty() && (entries_.size() >= kMostPlans || total > kMostTotalLength)) {
+    while (!entries_.empty() && (entries_.size() >= kMaxPlans || total > kMaxTotalLength)) {
       const auto oldest = std::min_element(entries_.begin(), entries_.end(),
                                            [](const Entry& a, const Entry& b) { return a.lastUse < b.lastUse; });
       total -= oldest->length;

@@ -11,7 +11,7 @@
 namespace structsolve {
 
 // Every size is a multiple of this, the largest tile.
-inline constexpr Index kTreeUnit = Index{kMostLanes} * kMostLanes;
+inline constexpr Index kTreeUnit = Index{kMaxLanes} * kMaxLanes;
 
 class RemainderTree {
  public:

@@ -4,12 +4,12 @@ namespace structsolve {
 namespace {
 
 // Up to this order every root is computed on its own.
-constexpr Index kMostPlainOrder = 256;
+constexpr Index kMaxPlainOrder = 256;
 
 }  // namespace
 
 RootTable::RootTable(Index order)
-    : shift_(order <= kMostPlainOrder ? 0 : exponentOf(static_cast<double>(order)) / 2 - 1) {
+    : shift_(order <= kMaxPlainOrder ? 0 : exponentOf(static_cast<double>(order)) / 2 - 1) {
   const Index step = Index{1} << shift_;
   coarse_ = Buffer<Complex>::tabulate(ceilDivide(order, step), [&](Index k) { return rootOfUnity(k * step, order); });
   fine_ = Buffer<Complex>::tabulate(step, [&](Index k) {

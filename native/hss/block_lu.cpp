@@ -18,11 +18,11 @@ using hss::GeneratorBlock;
 // Larger leaves lose fewer digits, and up to this size they cost no more time.
 constexpr Index kLeafSize = 160;
 // The rounding errors of a multiplier F are about ε·ψ(F), so beyond this the Schur complement is noise.
-constexpr double kMostGrowth = 1 / kEpsilon;
+constexpr double kMaxGrowth = 1 / kEpsilon;
 // The solves that make a generator are refined down to the first backward error, and are of no use above the second.
 constexpr double kRefinedError = 2 * kEpsilon;
-constexpr double kMostError = 1e-6;
-constexpr int kMostSolves = 6;
+constexpr double kMaxError = 1e-6;
+constexpr int kMaxSolves = 6;
 
 bool isLeaf(Index size, Index rank) { return size <= std::max(kLeafSize, 4 * rank); }
 
@@ -165,7 +165,7 @@ class Elimination {
     });
     if (!isFinite(largestPart<S>(p.entries()) * largestPart<S>(d.entries()))) failOnGrowth(kInfinity, start);
     const Generator<S> multiplier = compressed<S>(p.rowRange(0, half_), d, rank + 1);
-    if (const double growth = growthOf(multiplier); !(growth < kMostGrowth)) failOnGrowth(growth, start);
+    if (const double growth = growthOf(multiplier); !(growth < kMaxGrowth)) failOnGrowth(growth, start);
     multiplier_ = GeneratorBlock<S>(multiplier.g, multiplier.h, 0);
     // A Schur complement has the displacement rank of its matrix.
     return compressed<S>(p.rowRange(half_, rest), d, rank);
@@ -177,7 +177,7 @@ class Elimination {
     const auto residual = Buffer<S>::copyOf(x);
     setZero(x);
     double error = kInfinity;
-    for (int step = 0; step < kMostSolves; ++step) {
+    for (int step = 0; step < kMaxSolves; ++step) {
       form == Form::kPlain ? head_->solve(residual) : head_->solveAdjoint(residual);
       addMultiple(S{1}, residual, x);
       copy(b, residual);
@@ -186,7 +186,7 @@ class Elimination {
       const double before = std::exchange(error, length == 0 ? 0 : length / (corner.norm() * norm2(x) + norm2(b)));
       if (error <= kRefinedError || !(error < before / 2)) break;
     }
-    if (!(error <= kMostError)) {
+    if (!(error <= kMaxError)) {
       fail(Code::kBreakdown, "method 'block-lu' lost its accuracy within the leading minor of order ", start + half_);
     }
   }

@@ -21,7 +21,7 @@ constexpr Accuracy kFull{5e-15, Reducer::kReflections};
 constexpr Accuracy kCoarse{1e-8, Reducer::kElimination};
 constexpr double kTransformFlopsPerEntry = 60;
 
-Accuracy accuracyOf(const Rung& rung) { return rung.variant == "coarse" ? kCoarse : kFull; }
+Accuracy accuracyOf(const Rung& rung) { return rung.mode == Mode::kCoarse ? kCoarse : kFull; }
 
 // Real data needs only the indices 1 … (n − 1)/2, once there are enough of them to compress.
 template <Scalar S>

@@ -16,7 +16,7 @@ constexpr double kLeafOverRank = 1.3;
 constexpr Index kSamplesPerFold = 12;
 
 // Two channels of such a rank fill whole packs.
-constexpr Index kRankStep = kMostLanes / 2;
+constexpr Index kRankStep = kMaxLanes / 2;
 
 struct Sample {
   Index column;

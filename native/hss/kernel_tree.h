@@ -31,7 +31,7 @@ struct TreeLayout {
   TreeLayout(Index n, Index size, Index channels, double cut);
 
   // The size of the first half of a range. It is a whole number of packs, so only the last leaf is ragged.
-  static Index firstHalf(Index rangeSize) { return ceilDivide(rangeSize, kMostLanes) / 2 * kMostLanes; }
+  static Index firstHalf(Index rangeSize) { return ceilDivide(rangeSize, kMaxLanes) / 2 * kMaxLanes; }
   // No skeleton of a range of that size is larger.
   Index rankBound(Index rangeSize) const;
 

@@ -17,7 +17,7 @@ constexpr double kTinyPivot = kEpsilon / 16;
 constexpr Index kReflectionsAhead = 4;
 
 void prefetch(View<Complex> x) {
-  for (Index i = 0; i < x.size(); i += kMostLanes) {
+  for (Index i = 0; i < x.size(); i += kMaxLanes) {
     __builtin_prefetch(x.re() + i);
     __builtin_prefetch(x.im() + i);
   }

@@ -74,8 +74,8 @@ void Ulv::layOut(const TreeLayout& layout, Reducer reducer) {
     node.size = isLeaf(i) ? node.extent : nodes_[2 * i].kept + nodes_[2 * i + 1].kept;
     node.kept = layout.channels * node.shape->rank();
     node.offset = sweepSize_;
-    sweepSize_ += roundUp(node.size + 2 * node.kept, kMostLanes);
-    stored += roundUp(node.storedEntries(), kMostLanes);
+    sweepSize_ += roundUp(node.size + 2 * node.kept, kMaxLanes);
+    stored += roundUp(node.storedEntries(), kMaxLanes);
   }
   factors_ = Buffer<Complex>(stored);
   Index next = 0;
@@ -86,7 +86,7 @@ void Ulv::layOut(const TreeLayout& layout, Reducer reducer) {
     node.rows = Reduction(reducer, take(node.size, node.kept));
     node.columns = Reduction(reducer, take(node.size, node.eliminated()));
     node.shares = take(node.eliminated(), 2 * node.kept);
-    next = roundUp(next, kMostLanes);
+    next = roundUp(next, kMaxLanes);
   }
 }
 

@@ -236,10 +236,10 @@ void evaluateRoutine(Arguments& in, Results& /*out*/) {
 }
 
 void stateSpaceRoutine(Arguments& in, Results& out) {
-  constexpr Index kMostStates = 4096;
+  constexpr Index kMaxStates = 4096;
   const RationalFunction f(in);
-  if (f.terms() > kMostStates)
-    fail(Code::kTooLarge, "a state-space form may have ", kMostStates, " states, not ", f.terms());
+  if (f.terms() > kMaxStates)
+    fail(Code::kTooLarge, "a state-space form may have ", kMaxStates, " states, not ", f.terms());
   const auto [a, b, c, d] = f.stateSpace();
   for (const ComplexDense* part : {&a, &b, &c, &d}) {
     if (!std::isfinite(largestPart(part->entries())))

@@ -14,10 +14,10 @@ namespace structsolve {
 namespace {
 
 // Below this the QR factorization is as quick as a solve with its condition estimate.
-constexpr Index kLeastFastDegree = 64;
-constexpr Index kMostDenseDegree = 2048;
+constexpr Index kMinFastDegree = 64;
+constexpr Index kMaxDenseDegree = 2048;
 // No coefficient is scaled to more than 2 to this power times the first, lest the first be lost among rounding errors.
-constexpr double kMostRise = 10;
+constexpr double kMaxRise = 10;
 
 // The index of the first term that is not a rounded zero, alone or one of two, before a sudden rise.
 template <Scalar S>
@@ -41,7 +41,7 @@ double balancingSlope(View<S> c, Index first, double tolerance) {
     last = k;
     const auto steps = static_cast<double>(k - first);
     chord = (std::log2(abs(c[first])) - std::log2(abs(c[k]))) / steps;
-    limit = std::min(limit, chord + kMostRise / steps);
+    limit = std::min(limit, chord + kMaxRise / steps);
   }
   return std::min(chord, limit);
 }
@@ -100,7 +100,8 @@ class PadeTable {
     Buffer<S> q(n + 1);
     try {
       const Certificate certificate =
-          solveCertified<S>(t, Ladder("levinson gko", {.condition = true}), c_.slice(m + 1, n), q.from(1));
+          solveCertified<S>(t, Ladder({structsolve::Step{"levinson"}, structsolve::Step{"gko"}}, {.condition = true}),
+                            c_.slice(m + 1, n), q.from(1));
       if (!(certificate.rcond * timesPowerOfTwo(t.norm(), t.exponent()) > 100 * level_)) return {};
     } catch (const Error& error) {
       if (error.code == Code::kTooLarge) throw;
@@ -188,12 +189,12 @@ void approximate(Arguments& in, Results& out) {
     fail(Code::kOverflow, "the terms of the series overflow at this radius; give a smaller one");
 
   const PadeTable<S> table(c, level);
-  Buffer<S> q = n >= kLeastFastDegree ? table.fastDenominator(m, n) : Buffer<S>();
+  Buffer<S> q = n >= kMinFastDegree ? table.fastDenominator(m, n) : Buffer<S>();
   const bool fast = !q.empty();
-  if (!fast && n > kMostDenseDegree) {
+  if (!fast && n > kMaxDenseDegree) {
     fail(Code::kTooLarge,
          "the table is degenerate at these degrees, and can be reduced only from a denominator of degree ",
-         kMostDenseDegree, " or less");
+         kMaxDenseDegree, " or less");
   }
   if (!fast) q = table.reducedDenominator(m, n, first);
   scale(S{1} / q[0], q, q);

@@ -51,7 +51,7 @@ PickProblem readProblem(Arguments& in, double bound) {
       fail(Code::kInvalidArgument, "nodes[", k, "] must lie inside the ",
            domain.disk ? "unit disk" : "right half-plane", "; for points on the boundary use boundaryInterpolation");
     }
-    if (!(counts[k] >= 1 && counts[k] <= kMostSize))
+    if (!(counts[k] >= 1 && counts[k] <= kMaxSize))
       fail(Code::kInvalidArgument, "multiplicities[", k, "] must be positive");
     rows += multiplicities.emplace_back(static_cast<Index>(counts[k]));
   }

@@ -80,7 +80,7 @@ double zeroResidual(const RationalFunction& w, const Conditions& zeros, View<dou
 
 // Lists the residual and the function.
 void tangentialRoutine(Arguments& in, Results& out) {
-  constexpr int kMostRookMoves = 4;
+  constexpr int kMaxRookMoves = 4;
   Conditions zeros(in, "left");
   Conditions poles(in, "right");
   const double tolerance = in.number();
@@ -99,7 +99,7 @@ void tangentialRoutine(Arguments& in, Results& out) {
     for (int move = 0;; ++move) {
       i = zeros.formLine(k, poles, j, -1);
       const Index better = poles.formLine(k, zeros, i, 1);
-      if (move == kMostRookMoves || !(abs1(poles.lineAt(better)) > 2 * abs1(poles.lineAt(j)))) break;
+      if (move == kMaxRookMoves || !(abs1(poles.lineAt(better)) > 2 * abs1(poles.lineAt(j)))) break;
       j = better;
     }
     const Complex pivot = zeros.lineAt(i);

@@ -14,7 +14,7 @@
 namespace structsolve {
 namespace {
 
-constexpr Index kMostLengths = Index{1} << 26;
+constexpr Index kMaxLengths = Index{1} << 26;
 // Up to this batch size inner products are about as fast as transforms, and keep small probabilities accurate.
 constexpr Index kDirectBatch = 2048;
 constexpr double kQueueTolerance = 1e-12;
@@ -33,8 +33,8 @@ class BatchQueue {
     }
     bounded_ = !in.skipAbsent();
     const double lengths = bounded_ ? static_cast<double>(in.integer(1) + 1) : lengthsThatMatter();
-    if (!(lengths <= kMostLengths)) {
-      fail(Code::kTooLarge, "the distribution needs ", lengths, " numbers, over the limit of ", kMostLengths,
+    if (!(lengths <= kMaxLengths)) {
+      fail(Code::kTooLarge, "the distribution needs ", lengths, " numbers, over the limit of ", kMaxLengths,
            "; set a smaller capacity");
     }
     solve(static_cast<Index>(lengths));
@@ -176,8 +176,8 @@ class BatchQueue {
 
   // The generator, with the row of the likeliest length replaced so that it is nonsingular and well conditioned.
   BandMatrix<double> pinnedGenerator(Index pinned) const {
-    constexpr double kMostBytes = 0x1p31;
-    if (BandLu<double>::bytesFor(pi_.size(), 1, arrivals_.size()) > kMostBytes) {
+    constexpr double kMaxBytes = 0x1p31;
+    if (BandLu<double>::bytesFor(pi_.size(), 1, arrivals_.size()) > kMaxBytes) {
       fail(Code::kTooLarge, "the traffic of ", pi_.size(), " lengths with batches of ", arrivals_.size(),
            " needs over 2 GiB; set a smaller capacity");
     }

@@ -7,6 +7,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/band_lu.h"
 #include "solve/determinant.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -56,7 +57,7 @@ class BlockHessenberg final : public Matrix<S> {
 
   static BlockShape readShape(Arguments& in) {
     const Index size = in.integer(1);
-    return BlockShape::square(size, in.integer(1, kMostSize / size));
+    return BlockShape::square(size, in.integer(1, kMaxSize / size));
   }
 
   static MatrixSeries<S> readBlocks(BlockShape shape, Arguments& in) {
@@ -111,17 +112,15 @@ Method<S> bandMethod(const BlockHessenberg<S>& a, const Rung& /*rung*/) {
 }
 
 template <Scalar S>
-Method<S> bandDeterminantMethod(const BlockHessenberg<S>& a, const Rung& rung) {
-  return determinantOnly<S>([&a, settings = rung.settings] {
-    const MatrixSeries<S>& blocks = a.blocks();
-    Stencil<S> stencil{blocks.height(), 1, blocks.length() - 2};
-    for (Index k = 0; k < blocks.length(); ++k) stencil.append(blocks[k]);
-    return structuralDeterminant<S>(BandedToeplitz<S>(a.rows(), std::move(stencil), false, {}), settings);
-  });
+Determinant<S> determinantAsBand(const BlockHessenberg<S>& a, const Rung& rung) {
+  const MatrixSeries<S>& blocks = a.blocks();
+  Stencil<S> stencil{blocks.height(), 1, blocks.length() - 2};
+  for (Index k = 0; k < blocks.length(); ++k) stencil.append(blocks[k]);
+  return structuralDeterminant<S>(BandedToeplitz<S>(a.rows(), std::move(stencil), false, {}), rung.settings);
 }
 
-const MethodEntry<BlockHessenberg, bandDeterminantMethod<double>, bandDeterminantMethod<Complex>> bandDeterminantEntry{
-    "determinant"};
+const MethodEntry<BlockHessenberg, determinantAsBand<double>, determinantAsBand<Complex>> bandDeterminantEntry{
+    kBetterDeterminant};
 const StructureEntry<BlockHessenberg> structureEntry{"blockHessenberg"};
 const MethodEntry<BlockHessenberg, reductionMethod<double>, reductionMethod<Complex>> reductionEntry{
     "cyclic-reduction"};

@@ -13,12 +13,12 @@ namespace structsolve {
 namespace {
 
 // Each step squares the ratio that governs convergence, so this many exhaust a double.
-constexpr Index kMostReductions = 64;
+constexpr Index kMaxReductions = 64;
 // The series in a step may grow to this many times the number of blocks, and to no less than the second figure.
 constexpr Index kSeriesGrowth = 8;
-constexpr Index kLeastSeriesLimit = 512;
+constexpr Index kMinSeriesLimit = 512;
 // A step without subtraction takes about a second at this many phases.
-constexpr Index kMostReblockedPhases = 1500;
+constexpr Index kMaxReblockedPhases = 1500;
 constexpr Index kFirstSeriesLimit = 12;
 // A residual that further work would not lower.
 constexpr double kRoundingResidual = 16 * kEpsilon;
@@ -72,7 +72,7 @@ Passage reduce(const Blocks& blocks, Index limit) {
     return g;
   };
   Index steps = 0;
-  for (bool stalled = false; steps < kMostReductions; ++steps) {
+  for (bool stalled = false; steps < kMaxReductions; ++steps) {
     if (!(norm2(firstRow.select(1).entries()) * norm2(body.select(0, 1, 1).entries()) > kEpsilon / 4)) break;
     // When some phases drift up and others down, neither factor above falls to zero.
     if (stalled && (limit < blocks.length() || residualOf(blocks, estimate()) <= kRoundingResidual)) break;
@@ -95,7 +95,7 @@ Passage reduce(const Blocks& blocks, Index limit) {
 }
 
 Passage reduceInFull(const Blocks& blocks) {
-  return reduce(blocks, std::max(kLeastSeriesLimit, kSeriesGrowth * blocks.length()));
+  return reduce(blocks, std::max(kMinSeriesLimit, kSeriesGrowth * blocks.length()));
 }
 
 // After a shift the powers of the solution often die out long before the blocks do, and then few blocks matter.
@@ -227,7 +227,7 @@ Passage passageByReduction(const Blocks& chain, const Drift& drift, double toler
   const Blocks jumps = jumpChain(chain);
   Passage best;
   const double stiffness = stiffnessOf(chain);
-  if (stiffness > kStiff && reblockedPhases(chain) <= std::max(kMostReblockedPhases, chain.height())) {
+  if (stiffness > kStiff && reblockedPhases(chain) <= std::max(kMaxReblockedPhases, chain.height())) {
     std::tie(best.g, best.iterations) = passageWithoutSubtraction(jumps);
     best.residual = residualOf(jumps, best.g);
     if (best.residual <= tolerance) return best;
@@ -235,7 +235,7 @@ Passage passageByReduction(const Blocks& chain, const Drift& drift, double toler
   }
   if (stiffness > kTooStiff) {
     fail(Code::kNotConverged, "the phases take ", stiffness, " jumps to mix. So stiff a chain may have at most ",
-         kMostReblockedPhases, " phases times blocks of up; bound the levels with count");
+         kMaxReblockedPhases, " phases times blocks of up; bound the levels with count");
   }
   for (const bool shifts : {true, false}) {
     if (shifts && drift.classes != 1) continue;

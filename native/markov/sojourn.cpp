@@ -10,9 +10,9 @@ namespace structsolve {
 namespace {
 
 // Up to this many states, one at a time is quicker than products of blocks.
-constexpr Index kMostSingleStates = 24;
+constexpr Index kMaxSingleStates = 24;
 // Each step doubles the distance that is accounted for. At a load of 1 what is left only halves.
-constexpr Index kMostDoublings = 128;
+constexpr Index kMaxDoublings = 128;
 
 // Gauss–Jordan elimination, in which each pivot is the sum of the rates out of its state.
 void invertSingly(DenseSpan<double> a, Span<double> leak) {
@@ -35,7 +35,7 @@ void invertSingly(DenseSpan<double> a, Span<double> leak) {
 // The first half of the states is censored out of the second.
 void invertInPlace(DenseSpan<double> a, Span<double> leak) {
   const Index n = a.rows();
-  if (n <= kMostSingleStates) return invertSingly(a, leak);
+  if (n <= kMaxSingleStates) return invertSingly(a, leak);
   checkpoint();
   const Index half = n / 2;
   const DenseSpan<double> first = a.block(0, 0, half, half);
@@ -112,7 +112,7 @@ std::pair<Dense<double>, Index> passageWithoutSubtraction(const Blocks& chain) {
   const Dense<double> local = movesBy(0);
   const Dense<double> lowest = movesBy(0);
   Index steps = 0;
-  for (; steps < kMostDoublings; ++steps) {
+  for (; steps < kMaxDoublings; ++steps) {
     const Dense<double> times = sojournTimes(local, sumsOfRows(down, up));
     const Dense<double> falls = product(times, down);
     const Dense<double> rises = product(times, up);

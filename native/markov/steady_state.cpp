@@ -16,12 +16,12 @@
 namespace structsolve {
 namespace {
 
-constexpr Index kMostProbabilities = Index{1} << 26;
+constexpr Index kMaxProbabilities = Index{1} << 26;
 // Elimination stores m²d numbers a level. Past the first figure 'auto' prefers cyclic reduction.
 constexpr double kPreferredRates = 0x1p24;
-constexpr double kMostRates = 0x1p28;
+constexpr double kMaxRates = 0x1p28;
 // A phase less likely than this would underflow as a weight.
-constexpr double kLeastWeight = 1e-200;
+constexpr double kMinWeight = 1e-200;
 
 struct BoundedChain {
   Blocks blocks;
@@ -84,7 +84,7 @@ Dense<double> timesAtAllLevels(const Blocks& chain, const Blocks& folded, DenseV
   const std::vector<Buffer<double>> ofPhases = stationaryVectors(chain.tailSums()[0]);
   const std::vector<Buffer<double>> ofG = stationaryVectors(g);
   const View<double> weights = ofPhases[0];
-  if (ofPhases.size() > 1 || ofG.size() > 1 || *std::min_element(weights.re(), weights.re() + m) < kLeastWeight) {
+  if (ofPhases.size() > 1 || ofG.size() > 1 || *std::min_element(weights.re(), weights.re() + m) < kMinWeight) {
     scale(-1.0, sum.entries(), sum.entries());
     return Lu<double>(std::move(sum)).inverse();
   }
@@ -142,8 +142,8 @@ Distribution infiniteDistribution(const BoundedChain& chain, const Drift& drift,
   for (; levels > 0 ? j <= levels : quiet <= window; ++j) {
     if (j % 256 == 0) checkpoint();
     if (std::max<double>({static_cast<double>(j), static_cast<double>(levels), levels > 0 ? 0 : 30 * result.mean}) * m >
-        kMostProbabilities) {
-      fail(Code::kTooLarge, "the distribution needs more than ", kMostProbabilities, " numbers; ask for fewer levels");
+        kMaxProbabilities) {
+      fail(Code::kTooLarge, "the distribution needs more than ", kMaxProbabilities, " numbers; ask for fewer levels");
     }
     if ((j + 1) * m > pi.size()) {
       Buffer<double> larger(std::max(levels + 1, 4 * j) * m);
@@ -243,13 +243,13 @@ void steadyStateRoutine(Arguments& in, Results& out) {
   const bool prefersElimination = asked == "auto" ? rates <= kPreferredRates : asked == "elimination";
   const double stiffness = count > 0 && !prefersElimination ? stiffnessOf(chain.blocks) : 1;
   const bool eliminates =
-      count > 0 && (prefersElimination || (asked == "auto" && stiffness > kStiff && rates <= kMostRates));
+      count > 0 && (prefersElimination || (asked == "auto" && stiffness > kStiff && rates <= kMaxRates));
   if (!eliminates && stiffness > kTooStiff) {
     fail(Code::kNotConverged, "the phases take ", stiffness, " jumps to mix, too many for cyclic reduction; ",
-         rates <= kMostRates ? "use method 'elimination'" : "lower count");
+         rates <= kMaxRates ? "use method 'elimination'" : "lower count");
   }
-  if (count * m > kMostProbabilities) fail(Code::kTooLarge, "a chain may have at most ", kMostProbabilities, " states");
-  if (eliminates && rates > kMostRates) {
+  if (count * m > kMaxProbabilities) fail(Code::kTooLarge, "a chain may have at most ", kMaxProbabilities, " states");
+  if (eliminates && rates > kMaxRates) {
     fail(Code::kTooLarge, "elimination would store ", rates, " numbers; use method 'cyclic-reduction'");
   }
   const Distribution result = count > 0 ? finiteDistribution(chain, count, eliminates)

@@ -9,6 +9,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/determinant.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -94,7 +95,7 @@ void armaRoutine(Arguments& in, Results& out) {
   const View<double> ma = in.vector<double>();
   const double variance = in.number();
   const Index r = std::max(ar.size(), ma.size());
-  if (r > kMostStateOrder) fail(Code::kTooLarge, "ar and ma may have at most ", kMostStateOrder, " entries, not ", r);
+  if (r > kMaxStateOrder) fail(Code::kTooLarge, "ar and ma may have at most ", kMaxStateOrder, " entries, not ", r);
   Lattice lattice = latticeOf(ar, ma);
   const Dense<double> update = latticeUpdate(lattice.reflection);
   const double total = variance * (1 + sumOfSquares(lattice.taps));
@@ -159,7 +160,7 @@ class Arma final : public Quasiseparable<S> {
     if (std::max(ar_.size(), ma_.size()) != this->lower().order) fail(Code::kShape, "the model has another order");
   }
 
-  LogDeterminant<S> determinant() const {
+  LogDeterminant<S> modelDeterminant() const {
     const auto n = static_cast<double>(this->rows());
     LogDeterminant<S> result(Trust::kExact);
     const double logVariance = std::log(timesPowerOfTwo(variance_, -this->exponent()));
@@ -174,12 +175,14 @@ class Arma final : public Quasiseparable<S> {
 };
 
 template <Scalar S>
-Method<S> modelDeterminantMethod(const Arma<S>& a, const Rung& /*rung*/) {
-  return determinantOnly<S>([&a] { return a.determinant(); });
+Determinant<S> determinantByModel(const Arma<S>& a, const Rung& /*rung*/) {
+  return a.modelDeterminant();
 }
 
 const StructureEntry<Arma> armaStructureEntry{"arma"};
-const MethodEntry<Arma, modelDeterminantMethod<double>, modelDeterminantMethod<Complex>> modelEntry{"determinant"};
+using ModelEntry = MethodEntry<Arma, determinantByModel<double>, determinantByModel<Complex>>;
+const ModelEntry closedFormEntry{kClosedForm};
+const ModelEntry modelEntry{kBetterDeterminant};
 const RoutineEntry armaEntry{"realizeArma", armaRoutine};
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/band_lu.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

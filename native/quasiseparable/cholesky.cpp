@@ -1,7 +1,8 @@
 // The Cholesky factor of a quasiseparable matrix as a value. Its products and solves take O(order²) a row.
-#include "classical/factor_resource.h"
+#include "generators/factor_resource.h"
 #include "quasiseparable/riccati.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -28,6 +29,9 @@ Buffer<S> applyCholesky(const RealizedCholesky<S>& l, classical::Action action, 
 void choleskyRoutine(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const classical::Limits limits(in);
+    // The factor is small whether or not it is to be stored, and the matrix is cheap to read again.
+    in.flag();
+    in.number();
     const auto a = readMatrixAs<Quasiseparable<S>, S>(in);
     const Index n = a->rows();
     limits.requireRoom(a->bytes() + bytesOf<S>(2.0 * static_cast<double>(n * (1 + a->lower().order))));

@@ -60,11 +60,11 @@ void compensatedUpToOrder(const RealizationView<S>& l, Index first, Index count,
 template <Level L, Scalar S>
 void CompensatedKernels<L, S>::run(bool adjoint, const RealizationView<S>& l, Index first, Index count, Span<S> state,
                                    View<S> x, ExtendedSpan<S> y) {
-  constexpr int kMostUnrolledOrder = 2;
+  constexpr int kMaxUnrolledOrder = 2;
   if (adjoint) {
-    compensatedUpToOrder<kMostUnrolledOrder, true>(l, first, count, state, x, y);
+    compensatedUpToOrder<kMaxUnrolledOrder, true>(l, first, count, state, x, y);
   } else {
-    compensatedUpToOrder<kMostUnrolledOrder, false>(l, first, count, state, x, y);
+    compensatedUpToOrder<kMaxUnrolledOrder, false>(l, first, count, state, x, y);
   }
 }
 

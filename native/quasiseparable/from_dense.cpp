@@ -112,7 +112,7 @@ void realizeRoutine(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const Dense<S> a = readDense<S>(in);
     const double tolerance = in.number();
-    const Index mostOrder = in.integer(0, kMostStateOrder);
+    const Index mostOrder = in.integer(0, kMaxStateOrder);
     const Index n = a.rows();
     if (a.columns() != n) fail(Code::kShape, "matrix must be square, but is ", n, "×", a.columns());
     out.vector<S>(Buffer<S>::tabulate(n, [&](Index k) { return a(k, k); }));

@@ -58,7 +58,7 @@ void passUpToOrder(PassKind pass, const RealizationView<S>& l, Index first, Inde
 template <Level L, Scalar S>
 void PassKernels<L, S>::run(PassKind pass, const RealizationView<S>& l, Index first, Index count, Span<S> state,
                             View<S> x, Span<S> y) {
-  passUpToOrder<kMostRegisterOrder>(pass, l, first, count, state, x, y);
+  passUpToOrder<kMaxRegisterOrder>(pass, l, first, count, state, x, y);
 }
 
 template struct PassKernels<kLevel, double>;

@@ -7,6 +7,7 @@
 #include "quasiseparable/sizes.h"
 #include "runtime/vector_ops.h"
 #include "solve/determinant.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 
@@ -151,18 +152,16 @@ template class Quasiseparable<Complex>;
 namespace {
 
 template <Scalar S>
-Method<S> triangularDeterminantMethod(const Quasiseparable<S>& a, const Rung& /*rung*/) {
-  return determinantOnly<S>([&a]() -> std::optional<LogDeterminant<S>> {
-    if (largestPart(a.lower().output) > 0 && largestPart(a.upper().output) > 0) return std::nullopt;
-    LogDeterminant<S> result(Trust::kExact);
-    for (Index k = 0; k < a.rows(); ++k) result.multiply(a.diagonal()[k][0]);
-    return result;
-  });
+Determinant<S> determinantIfTriangular(const Quasiseparable<S>& a, const Rung& /*rung*/) {
+  if (largestPart(a.lower().output) > 0 && largestPart(a.upper().output) > 0) return std::nullopt;
+  LogDeterminant<S> result(Trust::kExact);
+  for (Index k = 0; k < a.rows(); ++k) result.multiply(a.diagonal()[k][0]);
+  return result;
 }
 
 const StructureEntry<Quasiseparable> quasiseparableEntry{"quasiseparable"};
-const MethodEntry<Quasiseparable, triangularDeterminantMethod<double>, triangularDeterminantMethod<Complex>>
-    triangularDeterminantEntry{"determinant"};
+const MethodEntry<Quasiseparable, determinantIfTriangular<double>, determinantIfTriangular<Complex>>
+    triangularDeterminantEntry{kBetterDeterminant};
 
 }  // namespace
 

@@ -60,7 +60,7 @@ void passOfHighOrder(PassKind pass, const RealizationView<S>& l, Index first, In
 template <Scalar S>
 Realization<S> readRealization(Arguments& in, Index size) {
   Realization<S> l;
-  l.order = in.integer(0, kMostStateOrder);
+  l.order = in.integer(0, kMaxStateOrder);
   l.output = Buffer<S>::copyOf(readSteps<S>(in, l.order, size));
   l.transition = transposeEach(readSteps<S>(in, l.order * l.order, size), l.order);
   l.input = Buffer<S>::copyOf(readSteps<S>(in, l.order, size));
@@ -92,7 +92,7 @@ void runPass(PassKind pass, const RealizationView<S>& l, View<S> x, Span<S> y) {
     checkpoint();
     const Index first = adjoint ? single - 1 - done : done;
     const Index count = std::min(chunk, single - done);
-    if (l.order() > kMostRegisterOrder) {
+    if (l.order() > kMaxRegisterOrder) {
       passOfHighOrder(pass, l, first, count, state, x, y);
     } else {
       dispatch([&]<Level L>() { PassKernels<L, S>::run(pass, l, first, count, state, x, y); });

@@ -47,7 +47,7 @@ struct Realization {
   Buffer<S> input;
 };
 
-inline constexpr Index kMostStateOrder = 1024;
+inline constexpr Index kMaxStateOrder = 1024;
 
 // As order, output, transition (each step row-major) and input. Each has one step or `size` steps.
 template <Scalar S>
@@ -75,7 +75,7 @@ template <Scalar S>
 Realization<S> inputNormalForm(const RealizationView<S>& l, Index size);
 
 // Up to this order the state stays in registers.
-inline constexpr Index kMostRegisterOrder = 4;
+inline constexpr Index kMaxRegisterOrder = 4;
 
 template <Level L, Scalar S>
 struct PassKernels {

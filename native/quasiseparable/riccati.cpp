@@ -8,6 +8,7 @@
 #include "runtime/system.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {

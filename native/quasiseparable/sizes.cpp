@@ -29,7 +29,7 @@ void addRowSquares(const RealizationView<S>& l, bool adjoint, View<double> weigh
   std::vector<S> half(r * r);
   const auto read = [adjoint](View<S> entries, Index i) { return adjoint ? conj(entries[i]) : entries[i]; };
   for (Index step = 0; step < n && r > 0; ++step) {
-    if (step % kStepsPerCheckpoint == 0 || r > kMostRegisterOrder) checkpoint();
+    if (step % kStepsPerCheckpoint == 0 || r > kMaxRegisterOrder) checkpoint();
     const Index k = adjoint ? n - 1 - step : step;
     const View<S> output = adjoint ? l.input[k] : l.output[k];
     const View<S> input = adjoint ? l.output[k] : l.input[k];

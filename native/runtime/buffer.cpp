@@ -16,19 +16,19 @@ namespace {
 
 constexpr std::size_t kCacheLine = 64;
 constexpr std::size_t kPage = 4096;
-constexpr Index kMostEntries = Index{1} << 44;
+constexpr Index kMaxEntries = Index{1} << 44;
 
 // From here up malloc hands pages back to the system, and faulting them in again costs more than an FFT over them.
 constexpr std::size_t kLargeBytes = std::size_t{64} << 10;
 
 #ifdef STRUCTSOLVE_SANITIZE
-constexpr std::size_t kMostIdleBytes = 0;  // a recycled block would hide a use after free
+constexpr std::size_t kMaxIdleBytes = 0;  // a recycled block would hide a use after free
 #else
-constexpr std::size_t kMostIdleBytes = std::size_t{64} << 20;
+constexpr std::size_t kMaxIdleBytes = std::size_t{64} << 20;
 #endif
 
 // Large solves tend to come in a row, so more stays idle for a short while.
-constexpr std::size_t kMostLingeringBytes = 4 * kMostIdleBytes;
+constexpr std::size_t kMaxLingeringBytes = 4 * kMaxIdleBytes;
 constexpr std::chrono::seconds kLingerTime{1};
 
 // Four classes an octave, so that a block serves nearby sizes and wastes at most a quarter.
@@ -39,7 +39,7 @@ std::size_t sizeClass(std::size_t bytes) {
 
 class IdleBlocks {
  public:
-  IdleBlocks() { blocks_.reserve(kMostLingeringBytes / kLargeBytes + 1); }
+  IdleBlocks() { blocks_.reserve(kMaxLingeringBytes / kLargeBytes + 1); }
 
   void* take(std::size_t bytes) {
     const std::lock_guard lock(mutex_);
@@ -54,12 +54,12 @@ class IdleBlocks {
   }
 
   void give(void* base, std::size_t bytes) noexcept {
-    if (bytes > kMostLingeringBytes / 4 * 3) return freePages(base, bytes);
+    if (bytes > kMaxLingeringBytes / 4 * 3) return freePages(base, bytes);
     const std::lock_guard lock(mutex_);
-    shrinkTo(kMostLingeringBytes - bytes);
+    shrinkTo(kMaxLingeringBytes - bytes);
     blocks_.push_back({base, bytes});
     idleBytes_ += bytes;
-    if (idleBytes_ > kMostIdleBytes && !shrinkIsDue_) shrinkLater();
+    if (idleBytes_ > kMaxIdleBytes && !shrinkIsDue_) shrinkLater();
   }
 
  private:
@@ -77,12 +77,12 @@ class IdleBlocks {
       std::thread([this] {
         std::this_thread::sleep_for(kLingerTime);
         const std::lock_guard lock(mutex_);
-        shrinkTo(kMostIdleBytes);
+        shrinkTo(kMaxIdleBytes);
         shrinkIsDue_ = false;
       }).detach();
       shrinkIsDue_ = true;
     } catch (const std::exception&) {
-      shrinkTo(kMostIdleBytes);
+      shrinkTo(kMaxIdleBytes);
     }
   }
 
@@ -139,7 +139,7 @@ class SmallBlocks {
 
   void* heads_[std::bit_width(kLargeBytes) + 1]{};
   std::size_t idleBytes_ = 0;
-  std::size_t room_ = kMostIdleBytes / 16;
+  std::size_t room_ = kMaxIdleBytes / 16;
 };
 
 constinit thread_local SmallBlocks smallBlocks;
@@ -147,12 +147,12 @@ constinit thread_local SmallBlocks smallBlocks;
 }  // namespace
 
 Block::Block(Index count) {
-  if (count < 0 || count > kMostEntries) throw std::bad_alloc();
+  if (count < 0 || count > kMaxEntries) throw std::bad_alloc();
   bytes_ = sizeof(double) * count + kCacheLine;
   std::size_t offset = 0;
   if (bytes_ <= kLargeBytes) {
     // Without recycling, as under a sanitizer, an exact size shows an overrun.
-    if (kMostIdleBytes > 0) bytes_ = std::bit_ceil(bytes_);
+    if (kMaxIdleBytes > 0) bytes_ = std::bit_ceil(bytes_);
     base_ = smallBlocks.take(bytes_);
     offset = -reinterpret_cast<std::uintptr_t>(base_) % kCacheLine;
   } else {

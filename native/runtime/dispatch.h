@@ -11,7 +11,7 @@ namespace structsolve {
 enum class Level : std::uint8_t { kBaseline, kAvx2, kAvx512 };
 
 // The widest vector of any level, in doubles. Layouts padded to it suit them all.
-inline constexpr int kMostLanes = 8;
+inline constexpr int kMaxLanes = 8;
 
 // The best level that the build and the processor have, capped by STRUCTSOLVE_SIMD. Fixed at load.
 extern const Level activeLevel;

@@ -45,6 +45,11 @@ Index Arguments::integer(Index least, Index most) {
   return static_cast<Index>(value);
 }
 
+void Arguments::requireEnd() const {
+  if (next_ < values_.size())
+    fail(Code::kInvalidArgument, "a native call reads ", next_, " values, but has ", values_.size());
+}
+
 bool Arguments::skipAbsent() {
   const bool absent = nextIs(Type::kAbsent);
   if (absent) ++next_;
@@ -57,12 +62,14 @@ View<S> Arguments::vector(Index size) {
     const Value& value = take(Type::kRealVector, size);
     return {value.re, zeros_.emplace_back(Buffer<double>::zeros(value.size)).re(), value.size};
   }
-  return output<S>(size);
+  const Value& value = take(kVectorType<S>, size);
+  return {value.re, value.im, value.size};
 }
 
 template <Scalar S>
 Span<S> Arguments::output(Index size) {
   const Value& value = take(kVectorType<S>, size);
+  value.written = true;
   return {value.re, value.im, value.size};
 }
 
@@ -87,6 +94,12 @@ Routine findRoutine(std::string_view name) {
   const auto found = routines().find(name);
   if (found == routines().end()) fail(Code::kInvalidArgument, "the addon has no routine '", name, "'");
   return found->second;
+}
+
+void callRoutine(Routine routine, const std::vector<Value>& values, Results& out) {
+  Arguments in(values);
+  routine(in, out);
+  in.requireEnd();
 }
 
 template View<double> Arguments::vector(Index);

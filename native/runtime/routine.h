@@ -29,10 +29,12 @@ struct Value {
   double* im = nullptr;
   Index size = 0;
   std::shared_ptr<const Resource> resource;
+  // Set on a vector that the routine writes, for a host that must copy it back.
+  mutable bool written = false;
 };
 
 // No vector has more entries, so a product of two sizes fits in an Index.
-inline constexpr Index kMostSize = Index{1} << 30;
+inline constexpr Index kMaxSize = Index{1} << 30;
 
 // Every read checks the type and the length. Vectors are JavaScript's memory and last only as long as the call.
 class Arguments {
@@ -42,12 +44,16 @@ class Arguments {
   explicit Arguments(const std::vector<Value>& values) : values_(values) {}
 
   double number();
-  Index integer(Index least = 0, Index most = kMostSize);
+  Index integer(Index least = 0, Index most = kMaxSize);
   bool flag() { return number() != 0; }
   std::string_view text();
   // Passes over the next value when it is `undefined`, and tells whether it did.
   bool skipAbsent();
   bool nextIs(Value::Type type) const { return next_ < values_.size() && values_[next_].type == type; }
+  // Passes over what is left, which the caller knows already.
+  void skipRest() { next_ = values_.size(); }
+  // Throws unless every value has been read.
+  void requireEnd() const;
 
   // A real vector is widened when S is complex.
   template <Scalar S>
@@ -114,5 +120,8 @@ struct RoutineEntry {
 };
 
 Routine findRoutine(std::string_view name);
+
+// Every host calls a routine through this.
+void callRoutine(Routine routine, const std::vector<Value>& values, Results& out);
 
 }  // namespace structsolve

@@ -145,7 +145,7 @@ double predictBatch(Arguments& in) {
                                    coefficients.from(first * order),
                                    reflection.from(first * order),
                                    scratch};
-    double variances[kMostLanes];
+    double variances[kMaxLanes];
     dispatch([&]<Level L>() { BatchKernels<L, S>::predict(group, variances); });
     for (Index lane = 0; lane < members; ++lane) {
       batch.succeed(first + lane, variances[lane]);

@@ -8,7 +8,7 @@
 namespace structsolve {
 namespace {
 
-constexpr int kMostPlainExponent = 400;
+constexpr int kMaxPlainExponent = 400;
 
 // A vector as 2^exponent times `values`, which are the caller's own unless they had to be scaled.
 template <Scalar S>
@@ -16,7 +16,7 @@ struct Moderated {
   Moderated(View<S> x, const char* name) : values(x) {
     const double largest = largestPart(x);
     if (!isFinite(largest)) fail(Code::kNotFinite, name, " has an entry that is not finite");
-    if (std::abs(exponentOf(largest)) <= kMostPlainExponent) return;
+    if (std::abs(exponentOf(largest)) <= kMaxPlainExponent) return;
     storage = Buffer<S>::copyOf(x);
     exponent = normalizeExponent(storage);
     values = storage;

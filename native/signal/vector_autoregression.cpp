@@ -12,7 +12,7 @@ namespace structsolve {
 namespace {
 
 // A channel depends on those before it when they explain all but this share of its variance.
-constexpr double kLeastOwnVariance = 1e-14;
+constexpr double kMinOwnVariance = 1e-14;
 
 // A column for each channel, without its mean, and divided by 2^exponent so that units do not matter.
 template <Scalar S>
@@ -72,7 +72,7 @@ void requireIndependent(DenseView<S> covariance) {
   const auto factor = Dense<S>::copyOf(covariance);
   const Index failed = factorCholesky<S>(factor);
   for (Index j = 0; j < covariance.rows(); ++j) {
-    if (j + 1 != failed && abs2(S(factor(j, j))) > kLeastOwnVariance * real(covariance(j, j))) continue;
+    if (j + 1 != failed && abs2(S(factor(j, j))) > kMinOwnVariance * real(covariance(j, j))) continue;
     fail(Code::kSingular, "column ", j, " of series is constant or a combination of those before it; leave it out");
   }
 }

@@ -46,7 +46,7 @@ class RescaledFactors final : public ForwardingFactors<S> {
     auto determinant = this->factors_->logDeterminant();
     if (!determinant) return determinant;
     determinant->multiplyByPowerOfTwo(static_cast<double>(exponent_) * static_cast<double>(size_) -
-                                      undo_.rows.logDeterminant(size_) - undo_.columns.logDeterminant(size_));
+                                      undo_.logDeterminant(size_));
     return determinant;
   }
 
@@ -105,9 +105,7 @@ template <Scalar S>
 Method<S> balancedMethod(const Matrix<S>& a, const Rung& rung) {
   Method<S> method = evenForm(a).method(rung);
   if (a.balanced() == nullptr) return method;
-  method.factor = [&a, factor = std::move(method.factor)] { return fromEvenForm(a, factor()); };
-  method.streams = false;
-  return method;
+  return std::move(method).adapted([&a](FactorizationPtr<S> factors) { return fromEvenForm(a, std::move(factors)); });
 }
 
 template <Scalar S>

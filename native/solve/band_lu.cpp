@@ -12,9 +12,9 @@ namespace {
 constexpr Index kShortestVector = 12;
 constexpr Index kEntriesPerCheckpoint = 1 << 18;
 // A smaller pivot counts as zero, since its reciprocal could overflow.
-constexpr double kLeastPivot = 1e-300;
+constexpr double kMinPivot = 1e-300;
 // The bound on the growth is exponential in the width, so in a wide band it must be watched.
-constexpr double kMostBandGrowth = 1e3;
+constexpr double kMaxBandGrowth = 1e3;
 
 template <Scalar S>
 [[gnu::always_inline]] inline void subtractMultiple(S factor, View<S> x, Span<S> y) {
@@ -62,7 +62,7 @@ BandLu<S>::BandLu(BandMatrix<S> matrix, bool keepsTinyPivots)
   const BandMatrix<S>& a = factors_;
   const Index n = a.size();
   const double largest = largestPart(a.storage());
-  const double tiny = std::max(kEpsilon * largest, kLeastPivot);
+  const double tiny = std::max(kEpsilon * largest, kMinPivot);
   double grown = 0;
   Index lastColumn = 0;
   forSteps(n, (a.lower() + 1) * (a.lower() + a.upper()), [&](Index k) {
@@ -78,7 +78,7 @@ BandLu<S>::BandLu(BandMatrix<S> matrix, bool keepsTinyPivots)
     if (best != 0) {
       for (Index j = k; j <= lastColumn; ++j) a.below(k, j, best + 1).swapEntries(0, best);
     }
-    const S pivot = abs1(column[0]) < kLeastPivot ? S(tiny) : S(column[0]);
+    const S pivot = abs1(column[0]) < kMinPivot ? S(tiny) : S(column[0]);
     const S counted = keepsTinyPivots ? pivot : S(column[0]);
     determinant_.multiply(best != 0 ? -counted : counted);
     const S reciprocal = S(1) / pivot;
@@ -90,7 +90,7 @@ BandLu<S>::BandLu(BandMatrix<S> matrix, bool keepsTinyPivots)
       if (head != S{}) subtractMultiple<S>(head, column.from(1), a.below(k + 1, j, height));
     }
   });
-  if (grown > kMostBandGrowth * largest) determinant_.trust = Trust::kAfterProbe;
+  if (grown > kMaxBandGrowth * largest) determinant_.trust = Trust::kAfterProbe;
 }
 
 template <Scalar S>

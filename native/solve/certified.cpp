@@ -4,6 +4,7 @@
 #include "runtime/pool.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/least_squares/factors.h"
 #include "solve/small_residual.h"
 #include "solve/verdict.h"
 
@@ -12,8 +13,8 @@ namespace {
 
 // A right side within 2^±100 of 1 is used in place.
 constexpr int kHarmlessExponent = 100;
-// Polishing costs about as much as refining this many sides.
-constexpr std::size_t kSidesWorthPolishing = 6;
+// prepareForMany() costs about as much as refining this many sides.
+constexpr std::size_t kManySides = 6;
 constexpr double kRefinementFlopsPerEntry = 100;
 constexpr double kNearlySolved = 1e-12;
 constexpr const char* kWayOut = "Use leastSquares with damping, or with onSingular: 'return' for the x of least norm";
@@ -51,10 +52,12 @@ struct Pending {
   }
 };
 
-template <Scalar S>
+template <Scalar S, class Factors>
 class Solver {
+  static constexpr bool kSolvesSquareSystems = std::is_same_v<Factors, Factorization<S>>;
+
  public:
-  Solver(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S>& criterion,
+  Solver(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S, Factors>& criterion,
          std::span<Side<S>> sides)
       : a_(balanced != nullptr ? *balanced->matrix : a),
         scaling_(balanced != nullptr ? balanced->scaling : Scaling{}),
@@ -68,7 +71,7 @@ class Solver {
     }
   }
 
-  void run(const Foothold<S>* start) {
+  void run(const RungFactorsOf<Factors>* start) {
     if (pending_.empty()) return;
     try {
       climbFrom(start);
@@ -80,7 +83,7 @@ class Solver {
   }
 
  private:
-  void climbFrom(const Foothold<S>* start) {
+  void climbFrom(const RungFactorsOf<Factors>* start) {
     std::optional<Error> failure;
     try {
       if (start != nullptr) return attempt(*start);
@@ -88,47 +91,49 @@ class Solver {
       if (!allowsNextRung(error)) throw;
       failure = std::move(error);
     }
-    const auto polishAndAttempt = [this](Foothold<S>& foothold) {
-      if (pending_.size() >= kSidesWorthPolishing) foothold.factors->polish();
-      attempt(foothold);
+    const auto prepareAndAttempt = [this](RungFactorsOf<Factors>& current) {
+      if constexpr (kSolvesSquareSystems) {
+        if (pending_.size() >= kManySides) current.factors->prepareForMany();
+      }
+      attempt(current);
     };
-    climb<S>(a_, ladder_, polishAndAttempt, start != nullptr ? start->rung + 1 : 0, std::move(failure));
+    climb<S, Factors>(a_, ladder_, prepareAndAttempt, start != nullptr ? start->rung + 1 : 0, std::move(failure));
   }
 
-  void attempt(const Foothold<S>& foothold) {
-    if (!foothold.method.streams || !scaling_.rows.empty()) {
+  void attempt(const RungFactorsOf<Factors>& current) {
+    if (!current.method.onePass || !scaling_.rows.empty()) {
       for (Pending<S>& pending : pending_) pending.inspect(scaling_.rows);
     }
-    criterion_.prepare(foothold);
+    criterion_.prepare(current);
     std::vector<System<S>> systems;
     systems.reserve(pending_.size());
     for (const Pending<S>& pending : pending_) systems.push_back({pending.b(), pending.side->x});
     try {
-      solveAndJudge(foothold, systems);
+      solveAndJudge(current, systems);
     } catch (const Error& error) {
-      if (error.code == Code::kNotConverged) keepBest(foothold);
+      if (error.code == Code::kNotConverged) keepBest(current);
       throw;
     }
   }
 
-  void solveAndJudge(const Foothold<S>& foothold, std::span<System<S>> systems) {
-    foothold.factors->solveMany(systems);
+  void solveAndJudge(const RungFactorsOf<Factors>& current, std::span<System<S>> systems) {
+    criterion_.start(current, systems);
     // The first side speaks for the rest, so that a failing rung is not refined for each.
-    refineSide(foothold, pending_[0], systems[0]);
-    const bool last = ladder_.rungs[foothold.rung].last;
-    if (!last && !meetsTolerance(pending_[0].refined)) giveUp(foothold, pending_[0].refined);
-    forSides(1, [&](Index k) { refineSide(foothold, pending_[k], systems[k]); });
+    refineSide(current, pending_[0], systems[0]);
+    const bool last = ladder_.rungs[current.rung].last;
+    if (!last && !meetsTolerance(pending_[0].refined)) giveUp(current, pending_[0].refined);
+    forSides(1, [&](Index k) { refineSide(current, pending_[k], systems[k]); });
 
     const auto isAccepted = [&](const Pending<S>& pending) {
-      return verdictOn(foothold, pending.refined) == Verdict::kAccept;
+      return verdictOn(current, pending.refined) == Verdict::kAccept;
     };
     const auto needsWord = [&](const Pending<S>& pending) { return !pending.zero && isAccepted(pending); };
     const auto first = std::find_if(pending_.begin(), pending_.end(), needsWord);
     if (first != pending_.end() || ladder_.settings.condition) {
-      criterion_.assess(foothold, (first != pending_.end() ? first : pending_.begin())->refined);
+      criterion_.assess(current, (first != pending_.end() ? first : pending_.begin())->refined);
     }
     const auto conclude = [&](Index k) {
-      if (needsWord(pending_[k])) criterion_.conclude(foothold, systems[k], pending_[k].refined);
+      if (needsWord(pending_[k])) criterion_.conclude(current, systems[k], pending_[k].refined);
     };
     if (ladder_.settings.full) {
       forSides(0, conclude);
@@ -139,13 +144,13 @@ class Solver {
     std::vector<Pending<S>> failed;
     for (std::size_t k = 0; k < pending_.size(); ++k) {
       if (isAccepted(pending_[k])) {
-        deliver(foothold, pending_[k], systems[k].iterations);
+        deliver(current, pending_[k], systems[k].iterations);
       } else {
         failed.push_back(std::move(pending_[k]));
       }
     }
     pending_ = std::move(failed);
-    if (!pending_.empty()) giveUp(foothold, pending_[0].refined);
+    if (!pending_.empty()) giveUp(current, pending_[0].refined);
   }
 
   template <class Body>
@@ -157,21 +162,21 @@ class Solver {
     });
   }
 
-  void refineSide(const Foothold<S>& foothold, Pending<S>& pending, System<S>& system) const {
+  void refineSide(const RungFactorsOf<Factors>& current, Pending<S>& pending, System<S>& system) const {
     if (!pending.inspected && !(system.norms && system.norms->b > 1e-30 && system.norms->b < 1e30)) {
       pending.inspect(scaling_.rows);
       if (!pending.scaled.empty()) {
         system = {pending.b(), system.x};
-        foothold.factors->solveMany({&system, 1});
+        criterion_.start(current, {&system, 1});
       }
     }
     if (pending.zero) setZero(system.x);
-    pending.refined = pending.zero ? Refined{0} : criterion_.refine(foothold, system, foothold.method.patience);
+    pending.refined = pending.zero ? Refined{0} : criterion_.refine(current, system, current.method.maxRefinements);
   }
 
   bool meetsTolerance(const Refined& refined) const { return refined.backwardError <= ladder_.settings.tolerance; }
 
-  Verdict verdictOn(const Foothold<S>& foothold, const Refined& refined) const {
+  Verdict verdictOn(const RungFactorsOf<Factors>& current, const Refined& refined) const {
     const double error = refined.backwardError;
     const Reach reach = meetsTolerance(refined) ? Reach::kTolerance
                         : !isFinite(error)      ? Reach::kNotFinite
@@ -179,8 +184,8 @@ class Solver {
                                                 : Reach::kFarOff;
     return judge({.reach = reach,
                   .huge = refined.huge,
-                  .stable = foothold.method.stable,
-                  .last = ladder_.rungs[foothold.rung].last,
+                  .stable = current.method.stable,
+                  .last = ladder_.rungs[current.rung].last,
                   .returnSingular = ladder_.settings.returnSingular,
                   .regular = reach == Reach::kNotFinite && a_.decidesSingularity()});
   }
@@ -191,27 +196,27 @@ class Solver {
          asSentence(a_.singularityHint()), kWayOut);
   }
 
-  [[noreturn]] void giveUp(const Foothold<S>& foothold, const Refined& refined) {
-    const Verdict verdict = verdictOn(foothold, refined);
+  [[noreturn]] void giveUp(const RungFactorsOf<Factors>& current, const Refined& refined) {
+    const Verdict verdict = verdictOn(current, refined);
     if (verdict == Verdict::kOverflow) fail(Code::kOverflow, "x does not fit in a double");
     if (verdict == Verdict::kSingular) failAsSingular(refined);
     if (verdict == Verdict::kSuspect) hugeSolution_ = refined;
-    fail(Code::kNotConverged, "method '", publicName(ladder_.rungs[foothold.rung]), "' reached a backward error of ",
+    fail(Code::kNotConverged, "method '", publicName(ladder_.rungs[current.rung]), "' reached a backward error of ",
          refined.backwardError, ", above the tolerance of ", ladder_.settings.tolerance,
          ladder_.settings.named ? "; try method 'auto' or a larger tolerance" : "; try a larger tolerance");
   }
 
   // Only the first side that fails is reported, and a complex one may be two.
-  void keepBest(const Foothold<S>& foothold) {
+  void keepBest(const RungFactorsOf<Factors>& current) {
     for (std::size_t k = 0; k < std::min<std::size_t>(2, pending_.size()); ++k) {
       Pending<S>& pending = pending_[k];
       pending.inspect(scaling_.rows);
       Certificate& certificate = pending.side->certificate;
-      const double error = criterion_.refine(foothold, {pending.b(), pending.side->x}, 0).backwardError;
+      const double error = criterion_.refine(current, {pending.b(), pending.side->x}, 0).backwardError;
       if (!(error < (pending.best.empty() ? 1 : certificate.backwardError))) continue;
       pending.best = Buffer<S>::copyOf(pending.side->x);
       certificate.backwardError = error;
-      certificate.rung = foothold.rung;
+      certificate.rung = current.rung;
     }
   }
 
@@ -231,7 +236,7 @@ class Solver {
     }
   }
 
-  void deliver(const Foothold<S>& foothold, const Pending<S>& pending, Index iterations) const {
+  void deliver(const RungFactorsOf<Factors>& current, const Pending<S>& pending, Index iterations) const {
     Certificate& certificate = pending.side->certificate;
     const Span<S> x = pending.side->x;
     const int shift = certificate.exponent - exponent_;
@@ -250,7 +255,7 @@ class Solver {
       const double lost = norm2(change) / length;
       if (!(lost <= 0.01 * kEpsilon)) {
         scaling_.columns.inverse().apply<S>(returned, returned);
-        refined.backwardError = criterion_.refine(foothold, {pending.b(), returned}, 0).backwardError;
+        refined.backwardError = criterion_.refine(current, {pending.b(), returned}, 0).backwardError;
         refined.forwardErrorBound += lost;
       }
       if (!meetsTolerance(refined)) {
@@ -259,11 +264,14 @@ class Solver {
     }
     scaleByPowerOfTwo(shift, x, x);
     // What a direct method counts are its own steps of refinement.
-    const int corrections = iterations > 0 && foothold.factors->logDeterminant() ? static_cast<int>(iterations) : 0;
+    int corrections = 0;
+    if constexpr (kSolvesSquareSystems) {
+      if (iterations > 0 && current.factors->logDeterminant()) corrections = static_cast<int>(iterations);
+    }
     certificate = {.backwardError = refined.backwardError,
                    .norms = refined.norms,
                    .exponent = certificate.exponent,
-                   .rung = foothold.rung,
+                   .rung = current.rung,
                    .refinements = corrections + refined.steps,
                    .iterations = iterations - corrections + refined.iterations,
                    .singular = refined.singular,
@@ -275,7 +283,7 @@ class Solver {
   Scaling scaling_;
   int exponent_;
   const Ladder& ladder_;
-  Criterion<S>& criterion_;
+  Criterion<S, Factors>& criterion_;
   std::vector<Pending<S>> pending_;
   // From a rung without the last word. It stands if no later rung does better.
   std::optional<Refined> hugeSolution_;
@@ -283,15 +291,15 @@ class Solver {
 
 }  // namespace
 
-template <Scalar S>
-void solveCertified(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S>& criterion,
-                    std::span<Side<S>> sides, const Foothold<S>* start) {
+template <Scalar S, class Factors>
+void solveCertified(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder,
+                    Criterion<S, Factors>& criterion, std::span<Side<S>> sides, const RungFactorsOf<Factors>* start) {
   const SubnormalMode mode(SubnormalMode::kFlush);
-  Solver<S>(a, balanced, ladder, criterion, sides).run(start);
+  Solver<S, Factors>(a, balanced, ladder, criterion, sides).run(start);
 }
 
 template <Scalar S>
-void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>> sides, const Foothold<S>* start) {
+void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>> sides, const RungFactors<S>* start) {
   requireSquare(a);
   if (a.rows() == 0) return;
   if (start != nullptr ? a.norm() == 0 : isZeroMatrix(a, ladder.settings)) {
@@ -303,7 +311,7 @@ void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>>
   }
   SmallResidual<S> criterion(a, ladder);
   try {
-    solveCertified<S>(a, a.balanced(), ladder, criterion, sides, start);
+    solveCertified<S, Factorization<S>>(a, a.balanced(), ladder, criterion, sides, start);
   } catch (const Error& error) {
     const bool ranOut = (error.code == Code::kNotConverged && !error.final) || error.code == Code::kTooLarge;
     const std::string hint = ranOut && !ladder.settings.named ? a.singularityHint() : "";
@@ -313,11 +321,14 @@ void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>>
   }
 }
 
-template void solveCertified(const Matrix<double>&, const Balanced<double>*, const Ladder&, Criterion<double>&,
-                             std::span<Side<double>>, const Foothold<double>*);
-template void solveCertified(const Matrix<Complex>&, const Balanced<Complex>*, const Ladder&, Criterion<Complex>&,
-                             std::span<Side<Complex>>, const Foothold<Complex>*);
-template void solveCertified(const Matrix<double>&, const Ladder&, std::span<Side<double>>, const Foothold<double>*);
-template void solveCertified(const Matrix<Complex>&, const Ladder&, std::span<Side<Complex>>, const Foothold<Complex>*);
+template void solveCertified(const Matrix<double>&, const Balanced<double>*, const Ladder&,
+                             Criterion<double, LeastSquaresFactors<double>>&, std::span<Side<double>>,
+                             const RungFactorsOf<LeastSquaresFactors<double>>*);
+template void solveCertified(const Matrix<Complex>&, const Balanced<Complex>*, const Ladder&,
+                             Criterion<Complex, LeastSquaresFactors<Complex>>&, std::span<Side<Complex>>,
+                             const RungFactorsOf<LeastSquaresFactors<Complex>>*);
+template void solveCertified(const Matrix<double>&, const Ladder&, std::span<Side<double>>, const RungFactors<double>*);
+template void solveCertified(const Matrix<Complex>&, const Ladder&, std::span<Side<Complex>>,
+                             const RungFactors<Complex>*);
 
 }  // namespace structsolve

@@ -32,31 +32,34 @@ struct Side {
 };
 
 // What makes an x a solution.
-template <Scalar S>
+template <Scalar S, class Factors>
 class Criterion {
  public:
   virtual ~Criterion() = default;
   // Called once for each rung, before its sides.
-  virtual void prepare(const Foothold<S>& /*foothold*/) {}
-  // Improves the factors' first x and measures it. With no patience it only measures.
-  virtual Refined refine(const Foothold<S>& foothold, const System<S>& system, int patience) const = 0;
+  virtual void prepare(const RungFactorsOf<Factors>& /*current*/) {}
+  // Writes a first x for each system.
+  virtual void start(const RungFactorsOf<Factors>& current, std::span<System<S>> systems) const = 0;
+  // Improves the factors' first x and measures it. With no refinements allowed it only measures.
+  virtual Refined refine(const RungFactorsOf<Factors>& current, const System<S>& system, int maxRefinements) const = 0;
   // Called once for each rung that has an x to accept, with the first such. It may throw to pass to the next rung.
-  virtual void assess(const Foothold<S>& foothold, const Refined& first) = 0;
+  virtual void assess(const RungFactorsOf<Factors>& current, const Refined& first) = 0;
   // Adds to the measure of an accepted x what assess() found.
-  virtual void conclude(const Foothold<S>& foothold, const System<S>& system, Refined& refined) const = 0;
+  virtual void conclude(const RungFactorsOf<Factors>& current, const System<S>& system, Refined& refined) const = 0;
   virtual double rcond() const = 0;
 };
 
 // Solves every side or throws. The criterion and the factors are those of `balanced`, unless that is null. Begins on
 // `start`, when there is one, and climbs for the sides that it fails.
-template <Scalar S>
-void solveCertified(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, Criterion<S>& criterion,
-                    std::span<Side<S>> sides, const Foothold<S>* start = nullptr);
+template <Scalar S, class Factors>
+void solveCertified(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder,
+                    Criterion<S, Factors>& criterion, std::span<Side<S>> sides,
+                    const RungFactorsOf<Factors>* start = nullptr);
 
 // The same for A·x = b with a square A.
 template <Scalar S>
 void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>> sides,
-                    const Foothold<S>* start = nullptr);
+                    const RungFactors<S>* start = nullptr);
 
 template <Scalar S>
 Certificate solveCertified(const Matrix<S>& a, const Ladder& ladder, View<S> b, Span<S> x) {

@@ -10,13 +10,13 @@ namespace structsolve {
 namespace {
 
 // From a random start, six solves fall short by a factor of 4 only when the start is 4⁶ times poorer than is typical.
-constexpr int kLeastSolves = 6;
-constexpr int kMostSolves = 14;
+constexpr int kMinSolves = 6;
+constexpr int kMaxSolves = 14;
 constexpr double kEstimateSafety = 4;
 // The backward error of a stable method.
 constexpr double kStableError = 1e-14;
 // A solve has not seen a direction whose share of the right side stays in the residual. That share is about 1/√n.
-constexpr double kMostUnseenShare = 0.01;
+constexpr double kMaxUnseenShare = 0.01;
 // Refinement aims here, since a nearby matrix may lack the singular value that is sought.
 constexpr double kStrictError = 1e-15;
 // The start has less than its typical share over this along a given direction once in as many times.
@@ -32,10 +32,11 @@ double normalize(Span<S> x) {
 
 // An iteration that gives up leaves its last x, which still bounds the norm from below.
 template <Scalar S>
-Refined solveAsFarAsNeeded(const Operator<S>& a, const Factorization<S>& factors, System<S> system, int patience) {
+Refined solveAsFarAsNeeded(const Operator<S>& a, const Factorization<S>& factors, System<S> system,
+                           int maxRefinements) {
   try {
     factors.solveMany({&system, 1});
-    return refine(a, factors, system, kStrictError, patience);
+    return refine(a, factors, system, kStrictError, maxRefinements);
   } catch (const Error& error) {
     if (!allowsNextRung(error)) throw;
     system.norms.reset();
@@ -52,7 +53,7 @@ double forwardErrorBound(const InverseNorm& inverse, double residual, double len
 }
 
 template <Scalar S>
-InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& factors, int patience,
+InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& factors, int maxRefinements,
                                 const InverseQuestion& question) {
   if (a.rows() == 0) return {0, 0};
   const double root = std::sqrt(static_cast<double>(a.rows()));
@@ -65,18 +66,18 @@ InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& fa
   InverseNorm result;
   double logGrowth = std::log(kBadLuck * root);
   bool sure = true;
-  for (int solves = 1; solves <= kMostSolves; ++solves) {
+  for (int solves = 1; solves <= kMaxSolves; ++solves) {
     checkpoint();
     const bool plain = solves % 2 == 1;
     (plain ? question.right : question.left).apply<S>(b, b);
     const double length = weighted ? normalize(b) : 1;
     // Weights may magnify any part of the residual.
-    const System<S> system{.b = b, .x = x, .enough = weighted ? 0 : kMostUnseenShare / root / 2};
-    const Refined refined = plain ? solveAsFarAsNeeded<S>(a, factors, system, patience)
-                                  : solveAsFarAsNeeded<S>(adjoint, adjointFactors, system, patience);
+    const System<S> system{.b = b, .x = x, .enough = weighted ? 0 : kMaxUnseenShare / root / 2};
+    const Refined refined = plain ? solveAsFarAsNeeded<S>(a, factors, system, maxRefinements)
+                                  : solveAsFarAsNeeded<S>(adjoint, adjointFactors, system, maxRefinements);
     if (!isFinite(refined.norms.x)) return {kInfinity, kInfinity};
     const bool stable = refined.backwardError <= kStableError;
-    if (!(refined.norms.residual * root <= kMostUnseenShare || stable)) sure = false;
+    if (!(refined.norms.residual * root <= kMaxUnseenShare || stable)) sure = false;
     (plain ? question.left : question.right).apply<S>(x, x);
     // x solves the system for b less the residual, or for a matrix within rounding.
     const double growth = length * normalize(x) / (stable ? 1 : 1 + refined.norms.residual);
@@ -84,9 +85,9 @@ InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& fa
     result.least = std::fmax(result.least, growth);
     logGrowth += std::log(growth);
     result.most = std::fmax(std::exp(logGrowth / solves), result.least);
-    if (settled && solves >= kLeastSolves) result.most = std::fmin(result.most, kEstimateSafety * result.least);
+    if (settled && solves >= kMinSolves) result.most = std::fmin(result.most, kEstimateSafety * result.least);
     if (result.least >= question.hopeless || (sure && result.most < question.harmless)) break;
-    if ((settled && solves >= kLeastSolves) || !(growth > 0) || (!sure && solves >= 3)) break;
+    if ((settled && solves >= kMinSolves) || !(growth > 0) || (!sure && solves >= 3)) break;
     std::swap(b, x);
   }
   if (!sure) result.most = kInfinity;

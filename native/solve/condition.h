@@ -17,7 +17,7 @@ struct InverseQuestion {
 
 // The power method on A⁻¹, with refined solves.
 template <Scalar S>
-InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& factors, int patience,
+InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& factors, int maxRefinements,
                                 const InverseQuestion& question = {});
 
 inline double rcondOf(double norm, double inverseNorm) {

@@ -6,12 +6,13 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/matrix.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
 // A random matrix stays below this at any size that fits in memory.
-constexpr double kMostLuGrowth = 1e3;
+constexpr double kMaxLuGrowth = 1e3;
 
 template <Scalar S>
 Dense<S> entriesOf(const Matrix<S>& matrix) {
@@ -89,7 +90,7 @@ FactorizationPtr<S> factorDense(const Matrix<S>& matrix, double maxMemory) {
   Lu<S> lu(std::move(entries));
   bool grew = false;
   for (Index j = 0; j < lu.size() && !grew; ++j) {
-    grew = !(largestPart(lu.factors().column(j).first(j + 1)) <= kMostLuGrowth * largest);
+    grew = !(largestPart(lu.factors().column(j).first(j + 1)) <= kMaxLuGrowth * largest);
   }
   if (!grew || largest == 0) return std::make_unique<DenseFactorization<S>>(std::move(lu));
   if (orthogonalBytes > maxMemory) {

@@ -1,5 +1,5 @@
 // When the pivots of a factorization may be taken for the determinant.
-// The structure has the last word on an ill-conditioned matrix: its method "determinant", where it has one, gives a
+// The structure has the last word on an ill-conditioned matrix: its entry "determinant", where it has one, gives a
 // value that does not suffer from the condition number, or none.
 #pragma once
 
@@ -20,12 +20,9 @@ template <Scalar S>
 LogDeterminant<S> judgePivots(const Matrix<S>& a, const Factorization<S>& factors, LogDeterminant<S> pivots,
                               const Settings& settings);
 
-// What the method "determinant" gives for the scaled matrix.
+// What the structure's entry of that name gives for the scaled matrix.
 template <Scalar S>
-std::optional<LogDeterminant<S>> structuralDeterminant(const Matrix<S>& a, const Settings& settings);
-
-// A method that solves nothing and gives what `find` does.
-template <Scalar S>
-Method<S> determinantOnly(std::function<std::optional<LogDeterminant<S>>()> find);
+Determinant<S> structuralDeterminant(const Matrix<S>& a, const Settings& settings,
+                                     std::string_view name = kBetterDeterminant);
 
 }  // namespace structsolve

@@ -13,8 +13,8 @@ namespace {
 // Factors with no larger a backward error are as good as a stable method's.
 constexpr double kRoundingLevel = 4e-15;
 // The doubt that others may leave in the logarithm of a determinant, and the most that the last rung's may.
-constexpr double kMostDoubt = 1e-4;
-constexpr double kMostFinalDoubt = 0.1;
+constexpr double kMaxDoubt = 1e-4;
+constexpr double kMaxFinalDoubt = 0.1;
 
 template <Scalar S>
 class Probe {
@@ -38,13 +38,13 @@ class Probe {
   // backward error is not enough when A is ill conditioned.
   bool fixesDeterminant(const Rung& rung) const {
     if (error_ <= kRoundingLevel) return true;
-    if (error_ <= kProbeTolerance) return doubt_ <= (rung.last ? kMostFinalDoubt : kMostDoubt);
+    if (error_ <= kProbeTolerance) return doubt_ <= (rung.last ? kMaxFinalDoubt : kMaxDoubt);
     // Elimination may grow on a well-conditioned matrix. With no method left, what counts is the effect on x.
-    return rung.last && !rung.settings.named && doubt_ <= kMostDoubt;
+    return rung.last && !rung.settings.named && doubt_ <= kMaxDoubt;
   }
 
-  double errorAfterRefinement(double tolerance, int patience) const {
-    return refine<S>(a_, factors_, {b_, x_, norms_}, tolerance, patience).backwardError;
+  double errorAfterRefinement(double tolerance, int maxRefinements) const {
+    return refine<S>(a_, factors_, {b_, x_, norms_}, tolerance, maxRefinements).backwardError;
   }
 
  private:
@@ -57,7 +57,7 @@ class Probe {
   double doubt_ = 0;
 };
 
-// A method that streams has reserved no vectors, so the probe must find room for its own.
+// A one-pass method has reserved no vectors, so the probe must find room for its own.
 template <Scalar S>
 Probe<S> probeWithin(const Settings& settings, const Operator<S>& a, const Factorization<S>& factors) {
   requireMemory("the probe of the factors", bytesOf<S>(kProbeVectors * static_cast<double>(a.rows())), settings);
@@ -74,9 +74,8 @@ LogDeterminant<S> inUserUnits(const Matrix<S>& a, LogDeterminant<S> determinant)
   const Index n = a.rows();
   determinant.multiplyByPowerOfTwo(static_cast<double>(a.exponent()) * static_cast<double>(n));
   if (const Balanced<S>* balanced = a.balanced()) {
-    const auto& [rows, columns] = balanced->scaling;
     determinant.multiplyByPowerOfTwo(static_cast<double>(balanced->matrix->exponent()) * static_cast<double>(n) -
-                                     rows.logDeterminant(n) - columns.logDeterminant(n));
+                                     balanced->scaling.logDeterminant(n));
   }
   return determinant;
 }
@@ -119,10 +118,17 @@ LogDeterminant<S> logDeterminantOf(const Matrix<S>& a, const Ladder& ladder) {
   const SubnormalMode mode(SubnormalMode::kFlush);
   if (isZeroMatrix(a, ladder.settings)) return zeroDeterminant<S>();
   const Matrix<S>& even = evenForm(a);
+  const bool mayBeClosed = !ladder.rungs.empty() && ladder.rungs[0].name == kClosedForm;
+  if (const auto closed = mayBeClosed ? structuralDeterminant(even, ladder.settings, kClosedForm) : std::nullopt) {
+    return inUserUnits(a, *closed);
+  }
   try {
-    climb<S>(even, ladder, [&](Foothold<S>& foothold) {
-      result = determinantBy(even, *foothold.factors, ladder, ladder.rungs[foothold.rung]);
-    });
+    climb<S>(
+        even, ladder,
+        [&](RungFactors<S>& current) {
+          result = determinantBy(even, *current.factors, ladder, ladder.rungs[current.rung]);
+        },
+        mayBeClosed ? 1 : 0);
   } catch (const Error& error) {
     const bool ranOut = !ladder.settings.named && (allowsNextRung(error) || error.code == Code::kTooLarge);
     if (error.code != Code::kSingular && !ranOut) throw;
@@ -139,9 +145,9 @@ Factored<S>::Factored(MatrixPtr<S> matrix, Ladder ladder) : matrix_(std::move(ma
   if (matrix_->rows() == 0) return;
   const SubnormalMode mode(SubnormalMode::kFlush);
   if (isZeroMatrix(*matrix_, ladder_.settings)) fail(Code::kSingular, "the matrix is zero");
-  climb<S>(evenForm(*matrix_), ladder_, [this](Foothold<S>& candidate) {
+  climb<S>(evenForm(*matrix_), ladder_, [this](RungFactors<S>& candidate) {
     adopt(candidate);
-    foothold_.factors->polish();
+    current_.factors->prepareForMany();
   });
 }
 
@@ -151,16 +157,16 @@ Factored<S>::Factored(MatrixPtr<S> matrix, Ladder ladder, int rung, Arguments& s
   requireSquare(*matrix_);
   const SubnormalMode mode(SubnormalMode::kFlush);
   const Matrix<S>& even = evenForm(*matrix_);
-  Foothold<S> candidate{rung, even.method(ladder_.rungs[rung]), even.restore(state)};
+  RungFactors<S> candidate{rung, even.method(ladder_.rungs[rung]), even.restore(state)};
   candidate.method.stable = false;
-  candidate.method.streams = false;
+  candidate.method.onePass = false;
   adopt(candidate);
-  // The probe sees polished factors, and so says nothing of the pivots.
+  // The probe sees prepared factors, and so says nothing of the pivots.
   trustedDeterminant_.reset();
 }
 
 template <Scalar S>
-void Factored<S>::adopt(Foothold<S>& candidate) {
+void Factored<S>::adopt(RungFactors<S>& candidate) {
   const Rung& rung = ladder_.rungs[candidate.rung];
   const auto determinant = candidate.factors->logDeterminant();
   bool trusted = isUsable(determinant);
@@ -170,15 +176,16 @@ void Factored<S>::adopt(Foothold<S>& candidate) {
     const Probe<S> probe = probeWithin<S>(rung.settings, evenForm(*matrix_), *candidate.factors);
     if (needsProbe) trusted = probe.fixesDeterminant(rung);
     const double tolerance = rung.settings.tolerance;
-    const double error = candidate.method.stable ? 0 : probe.errorAfterRefinement(tolerance, candidate.method.patience);
+    const double error =
+        candidate.method.stable ? 0 : probe.errorAfterRefinement(tolerance, candidate.method.maxRefinements);
     if (error > tolerance) {
       fail(Code::kNotConverged, "the factors of method '", publicName(rung), "' reached a backward error of ", error,
            " on a probe, above the tolerance of ", tolerance);
     }
   }
   trustedDeterminant_ = trusted ? determinant : std::nullopt;
-  foothold_ = std::move(candidate);
-  foothold_.screening = std::make_shared<const Lazy<InverseNorm>>();
+  current_ = std::move(candidate);
+  current_.screening = std::make_shared<const Lazy<InverseNorm>>();
 }
 
 template <Scalar S>
@@ -186,18 +193,18 @@ LogDeterminant<S> Factored<S>::logDeterminant(const Ladder& fallback) const {
   if (!trustedDeterminant_) return logDeterminantOf(*matrix_, fallback);
   const SubnormalMode mode(SubnormalMode::kFlush);
   return inUserUnits(*matrix_,
-                     judgePivots(evenForm(*matrix_), *foothold_.factors, *trustedDeterminant_, ladder_.settings));
+                     judgePivots(evenForm(*matrix_), *current_.factors, *trustedDeterminant_, ladder_.settings));
 }
 
 template <Scalar S>
 double Factored<S>::rcond() const {
-  if (!foothold_.factors) return 1;
+  if (!current_.factors) return 1;
   if (trustedDeterminant_ && trustedDeterminant_->isZero()) return 0;
   const SubnormalMode mode(SubnormalMode::kFlush);
   double rcond = 0;
-  const auto estimate = [&](const Foothold<S>& foothold) {
-    const Rung& rung = ladder_.rungs[foothold.rung];
-    const auto found = rcondBy(*matrix_, foothold, foothold.method.stable || rung.last);
+  const auto estimate = [&](const RungFactors<S>& current) {
+    const Rung& rung = ladder_.rungs[current.rung];
+    const auto found = rcondBy(*matrix_, current, current.method.stable || rung.last);
     if (!found) {
       fail(Code::kNotConverged, "method '", publicName(rung), "' is too inaccurate to estimate the condition number",
            ladder_.settings.named ? "; try method 'auto'" : "");
@@ -205,17 +212,17 @@ double Factored<S>::rcond() const {
     rcond = *found;
   };
   try {
-    estimate(foothold_);
+    estimate(current_);
   } catch (const Error& error) {
     if (!allowsNextRung(error)) throw;
-    climb<S>(evenForm(*matrix_), ladder_, estimate, foothold_.rung + 1, error);
+    climb<S>(evenForm(*matrix_), ladder_, estimate, current_.rung + 1, error);
   }
   return rcond;
 }
 
 template <Scalar S>
 double Factored<S>::bytes() const {
-  return matrix_->bytes() + (foothold_.factors ? foothold_.factors->bytes() : 0);
+  return matrix_->bytes() + (current_.factors ? current_.factors->bytes() : 0);
 }
 
 template class Factored<double>;

@@ -16,7 +16,7 @@ class Factored final : public Resource {
   const Matrix<S>& matrix() const { return *matrix_; }
   const Ladder& ladder() const { return ladder_; }
   // Its factors are those of the matrix's even form, and null for an empty matrix.
-  const Foothold<S>& foothold() const { return foothold_; }
+  const RungFactors<S>& current() const { return current_; }
 
   // In the user's units. Takes it from the fallback's methods when these factors cannot be trusted with it.
   LogDeterminant<S> logDeterminant(const Ladder& fallback) const;
@@ -24,11 +24,11 @@ class Factored final : public Resource {
   double bytes() const override;
 
  private:
-  void adopt(Foothold<S>& candidate);
+  void adopt(RungFactors<S>& candidate);
 
   MatrixPtr<S> matrix_;
   Ladder ladder_;
-  Foothold<S> foothold_;
+  RungFactors<S> current_;
   std::optional<LogDeterminant<S>> trustedDeterminant_;
 };
 

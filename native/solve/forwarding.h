@@ -17,7 +17,7 @@ class ForwardingFactors : public Factorization<S> {
   double bytes() const override { return factors_->bytes(); }
   double inverseBound() const override { return factors_->inverseBound(); }
   std::optional<double> probeModel() const override { return factors_->probeModel(); }
-  void polish() override { factors_->polish(); }
+  void prepareForMany() override { factors_->prepareForMany(); }
   void store(Results& out) const override { factors_->store(out); }
 
  protected:

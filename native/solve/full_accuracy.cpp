@@ -11,23 +11,23 @@ namespace structsolve {
 namespace {
 
 // A step must at least halve the error, so no more are ever needed.
-constexpr int kMostFullSteps = 60;
+constexpr int kMaxFullSteps = 60;
 // A correction is refined until it gains this factor, as far as its backward error can go.
 constexpr double kWantedGain = 1e-4;
-constexpr double kLeastTolerance = 1e-15;
+constexpr double kMinTolerance = 1e-15;
 constexpr double kLoosestTolerance = 1e-10;
 
 }  // namespace
 
 template <Scalar S>
-FullyRefined refineFully(const Operator<S>& a, const PreciseProduct<S>& product, const Foothold<S>& foothold,
+FullyRefined refineFully(const Operator<S>& a, const PreciseProduct<S>& product, const RungFactors<S>& current,
                          const System<S>& system, const Weights& weights, double condition) {
   const Index n = a.rows();
-  const double tolerance = std::clamp(kWantedGain / condition, kLeastTolerance, kLoosestTolerance);
+  const double tolerance = std::clamp(kWantedGain / condition, kMinTolerance, kLoosestTolerance);
   const ExtendedBuffer<S> excess(n);
   const Buffer<S> correction(n);
   double before = kInfinity;
-  for (int step = 1; step <= kMostFullSteps; ++step) {
+  for (int step = 1; step <= kMaxFullSteps; ++step) {
     checkpoint();
     scale(-1.0, system.b, excess.high);
     setZero(excess.low);
@@ -35,7 +35,7 @@ FullyRefined refineFully(const Operator<S>& a, const PreciseProduct<S>& product,
     if (largestPart(excess.high) == 0) return {kEpsilon / 2, step - 1};
     const int exponent = normalizeExponent(excess.high);
     const Refined refined =
-        solveAndRefine<S>(a, *foothold.factors, excess.high, correction, tolerance, foothold.method.patience);
+        solveAndRefine<S>(a, *current.factors, excess.high, correction, tolerance, current.method.maxRefinements);
     if (!isFinite(refined.backwardError)) break;
     scaleByPowerOfTwo<S>(exponent, correction, correction);
     addMultiple<S>(-1, correction, system.x);
@@ -55,9 +55,9 @@ FullyRefined refineFully(const Operator<S>& a, const PreciseProduct<S>& product,
        " of its size, short of accuracy: 'full'; use the default accuracy");
 }
 
-template FullyRefined refineFully(const Operator<double>&, const PreciseProduct<double>&, const Foothold<double>&,
+template FullyRefined refineFully(const Operator<double>&, const PreciseProduct<double>&, const RungFactors<double>&,
                                   const System<double>&, const Weights&, double);
-template FullyRefined refineFully(const Operator<Complex>&, const PreciseProduct<Complex>&, const Foothold<Complex>&,
+template FullyRefined refineFully(const Operator<Complex>&, const PreciseProduct<Complex>&, const RungFactors<Complex>&,
                                   const System<Complex>&, const Weights&, double);
 
 }  // namespace structsolve

@@ -14,7 +14,7 @@ struct FullyRefined {
 
 // The error counts in the units of `weights` times x. `condition` is a bound from above. Throws kNotConverged.
 template <Scalar S>
-FullyRefined refineFully(const Operator<S>& a, const PreciseProduct<S>& product, const Foothold<S>& foothold,
+FullyRefined refineFully(const Operator<S>& a, const PreciseProduct<S>& product, const RungFactors<S>& current,
                          const System<S>& system, const Weights& weights, double condition);
 
 }  // namespace structsolve

@@ -13,28 +13,28 @@
 #include "solve/balanced.h"
 #include "solve/gmres.h"
 #include "solve/refinement.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
-constexpr Index kMostIterations = 10000;
+constexpr Index kMaxIterations = 10000;
 // An iteration has stalled when its error has not halved in this many steps.
 constexpr Index kStalledIterations = 500;
 // Or when a whole run has not brought its true error down to this fraction.
-constexpr double kLeastGain = 0.9;
+constexpr double kMinGain = 0.9;
 // Restarts bound the memory of GMRES, and the time that it spends on orthogonality.
 constexpr int kRestart = 40;
 // Runs aim this far below the tolerance, so that drift seldom calls for another.
 constexpr double kAim = 0.25;
 // A huge x makes any residual look small, so the residual must also fall to this fraction of b.
-constexpr double kMostRelativeResidual = 1e-3;
+constexpr double kMaxRelativeResidual = 1e-3;
 // The rate of convergence is taken over this many steps.
 constexpr Index kRateWindow = 3;
 
 struct Limits {
   const char* name;
   Settings settings;
-  // Zero when no rung follows.
   Index budget;
 };
 
@@ -53,7 +53,7 @@ class Monitor {
     const double certified = normA_ * normX + normB_;
     if (enough_ > 0)
       return std::max(enough_ * normB_, std::min(tolerance, Settings{}.tolerance) * certified) / tolerance;
-    return std::min(certified, std::max(kMostRelativeResidual / tolerance, 1.0) * normB_);
+    return std::min(certified, std::max(kMaxRelativeResidual / tolerance, 1.0) * normB_);
   }
 
   // Records a step, and tells whether to take another.
@@ -67,7 +67,7 @@ class Monitor {
   bool accepts(const Norms& norms) {
     const double error = norms.residual / scaleFor(norms.x);
     if (error <= limits_.settings.tolerance) return true;
-    const bool gained = error < kLeastGain * lastTrueError_;
+    const bool gained = error < kMinGain * lastTrueError_;
     best_.back() = lastTrueError_ = error;
     if (!gained || !hasHope()) {
       fail(Code::kNotConverged, "method '", limits_.name, "' stopped after ", iterations(),
@@ -82,7 +82,7 @@ class Monitor {
     const Index k = iterations();
     // The user's limit is for the user's right sides.
     if (limits_.settings.maxIterations > 0 && enough_ == 0) return k < limits_.settings.maxIterations;
-    if (k >= kMostIterations || (k >= kStalledIterations && best_[k] > best_[k - kStalledIterations] / 2)) return false;
+    if (k >= kMaxIterations || (k >= kStalledIterations && best_[k] > best_[k - kStalledIterations] / 2)) return false;
     const Index window = std::max(kRateWindow, limits_.budget / 4);
     if (limits_.budget == 0 || k <= window) return true;
     // Steps already taken are spent either way, so only those that remain are weighed against the next rung.
@@ -213,7 +213,7 @@ template <Scalar S>
 Method<S> methodOf(const char* name, Run<S> run, Index vectors, const Matrix<S>& a, const Rung& rung,
                    KrylovSetup<S> setup) {
   if (a.rows() != a.columns()) fail(Code::kShape, "method '", name, "' needs a square matrix");
-  const Limits limits{name, rung.settings, rung.last ? 0 : setup.budget};
+  const Limits limits{name, rung.settings, rung.budget};
   return {.bytes = setup.preconditionerBytes + bytesOf<S>(static_cast<double>(vectors * a.rows())),
           .factor =
               [&a, run, limits, make = std::move(setup.preconditioner)] {
@@ -226,7 +226,7 @@ Method<S> methodOf(const char* name, Run<S> run, Index vectors, const Matrix<S>&
                 return fromEvenForm<S>(
                     a, std::make_unique<Iteration<S>>(evenForm(a), scaling, std::move(preconditioner), run, limits));
               },
-          .patience = 2};
+          .maxRefinements = 2};
 }
 
 template <Scalar S>

@@ -11,8 +11,6 @@ struct KrylovSetup {
   // Makes the preconditioner, whose solve approximates A⁻¹. When this or its result is null there is none.
   std::function<FactorizationPtr<S>()> preconditioner{};
   double preconditionerBytes = 0;
-  // What the next rung costs, in iterations. Unless the rung is the last, a solve that would need more gives up.
-  Index budget = 200;
 };
 
 inline void requireHermitianForPcg(bool hermitian) {

@@ -4,45 +4,66 @@
 #include <new>
 
 #include "runtime/task.h"
+#include "solve/least_squares/factors.h"
 
 namespace structsolve {
 namespace {
 
-std::vector<Rung> parseRungs(std::string_view names) {
-  std::vector<Rung> rungs;
-  rungs.reserve(std::count(names.begin(), names.end(), ' ') + 1);
-  while (!names.empty()) {
-    const std::string_view word = names.substr(0, names.find(' '));
-    const std::size_t colon = std::min(word.find(':'), word.size());
-    Rung& rung = rungs.emplace_back();
-    rung.name = word.substr(0, colon);
-    if (colon < word.size()) rung.variant = word.substr(colon + 1);
-    names.remove_prefix(std::min(word.size() + 1, names.size()));
-  }
-  if (!rungs.empty()) rungs.back().last = true;
-  return rungs;
-}
-
-// A structure that wraps another's methods knows how to wrap those of the plain solve alone.
-template <Scalar S>
-Method<S> methodOf(const Matrix<S>& a, const Rung& rung) {
-  return rung.name.find('/') != std::string::npos ? a.Matrix<S>::method(rung) : a.method(rung);
-}
-
 // Refinement keeps a residual, a correction and a trial x.
-template <Scalar S>
-double bytesNeeded(const Matrix<S>& a, const Method<S>& method) {
-  const double vectors = method.streams ? 0 : static_cast<double>(a.rows() + 2 * a.columns());
+template <Scalar S, class Factors>
+double bytesNeeded(const Matrix<S>& a, const MethodOf<Factors>& method) {
+  const double vectors = method.onePass ? 0 : static_cast<double>(a.rows() + 2 * a.columns());
   return method.bytes + a.bytes() + bytesOf<S>(vectors);
 }
+
+// Why each rung stopped.
+class Failures {
+ public:
+  explicit Failures(const Ladder& ladder) : ladder_(ladder) {}
+
+  void add(int rung, Error error) { list_.emplace_back(rung, std::move(error)); }
+
+  // The rungs that yielded to a later one.
+  std::vector<int> yielded() const {
+    std::vector<int> rungs;
+    for (const auto& [k, error] : list_) {
+      if (error.code == Code::kNotConverged && ladder_.rungs[k].budget > 0) rungs.push_back(k);
+    }
+    return rungs;
+  }
+
+  [[noreturn]] void raise() {
+    if (list_.empty()) fail(Code::kInvalidArgument, "a native call was given no method");
+    Error last = std::move(list_.back().second);
+    if (ladder_.settings.named) throw Error(std::move(last));
+    last.message += last.message.ends_with('.') ? " Methods tried: " : ". Methods tried: ";
+    for (std::size_t k = 0; k + 1 < list_.size(); ++k) {
+      // What follows a semicolon is advice, which the last failure outdates.
+      const std::string_view reason = list_[k].second.message;
+      last.message += join({"'", nameOf(list_[k].first), "' (", reason.substr(0, reason.find(';')), "), "});
+    }
+    last.message += join({"'", nameOf(list_.back().first), "' (as above)"});
+    throw Error(std::move(last));
+  }
+
+ private:
+  std::string_view nameOf(int rung) const { return publicName(ladder_.rungs[rung]); }
+
+  const Ladder& ladder_;
+  std::vector<std::pair<int, Error>> list_;
+};
 
 }  // namespace
 
 Settings readSettings(Arguments& in) {
-  const Settings settings{in.number(), in.number(), in.integer(), in.number(),
-                          in.flag(),   in.flag(),   in.flag(),    in.flag()};
+  Settings settings{in.number(), in.number(), in.integer(), in.number()};
   if (!(settings.tolerance > 0 && settings.maxMemory >= 0 && settings.damping >= 0 && isFinite(settings.damping))) {
     fail(Code::kInvalidArgument, "a native call was given settings out of range");
+  }
+  Index flags = in.integer();
+  for (bool* flag : {&settings.returnSingular, &settings.condition, &settings.full, &settings.named}) {
+    *flag = flags % 2 == 1;
+    flags /= 2;
   }
   return settings;
 }
@@ -53,8 +74,15 @@ void requireMemory(const char* subject, double bytes, const Settings& settings) 
        std::floor(settings.maxMemory), "; raise maxMemory");
 }
 
-Ladder::Ladder(std::string_view names, const Settings& settings) : rungs(parseRungs(names)) { adopt(settings); }
-Ladder::Ladder(Arguments& in) : rungs(parseRungs(in.text())) { adopt(readSettings(in)); }
+Ladder::Ladder(std::span<const Step> steps, const Settings& settings) : settings(settings) {
+  rungs.reserve(steps.size());
+  for (const Step& step : steps) rungs.push_back({step, settings, &step == &steps.back()});
+}
+
+Ladder::Ladder(Arguments& in) : Ladder(internedPlan(in.integer()), {}) {
+  if (const Index number = in.integer(); number > 0) fallback = internedPlan(number);
+  adopt(readSettings(in));
+}
 
 void Ladder::adopt(const Settings& newSettings) {
   settings = newSettings;
@@ -66,47 +94,76 @@ bool allowsNextRung(const Error& error) {
                           error.code == Code::kNotConverged);
 }
 
-std::string_view publicName(const Rung& rung) { return std::string_view(rung.name).substr(rung.name.rfind('/') + 1); }
+std::string_view publicName(const Step& step) {
+  const bool adapts = (step.name == "square" || step.name == "adjoint") && !step.inner.empty();
+  return adapts ? publicName(step.inner[0]) : step.name;
+}
 
-template <Scalar S>
-void climb(const Matrix<S>& a, const Ladder& ladder, const Attempt<S>& attempt, int first,
+template <Scalar S, class Factors>
+void climb(const Matrix<S>& a, const Ladder& ladder, const Attempt<Factors>& attempt, int first,
            std::optional<Error> earlier) {
-  std::optional<Error> failure = std::move(earlier);
+  Failures failures(ladder);
+  if (earlier) failures.add(first - 1, std::move(*earlier));
   const Progress progress(1);
   double done = 0;
-  for (int k = first; k < static_cast<int>(ladder.rungs.size()); ++k) {
-    const Rung& rung = ladder.rungs[k];
+  bool stableRungRan = false;
+  const auto serves = [&](int k, const Rung& rung) {
     // Nobody knows whether the next rung will be needed, so each takes most of the progress that is left.
-    const double end = rung.last ? 1 : done + 0.8 * (1 - done);
+    const double end = rung.last && rung.budget == 0 ? 1 : done + 0.8 * (1 - done);
     const double factored = done + 0.8 * (end - done);
     try {
-      Foothold<S> foothold{k, methodOf(a, rung), nullptr};
-      const double bytes = bytesNeeded(a, foothold.method);
+      RungFactorsOf<Factors> current{k};
+      if constexpr (std::is_same_v<Factors, Factorization<S>>) {
+        current.method = a.method(rung);
+      } else {
+        current.method = a.leastSquaresMethod(rung);
+      }
+      const double bytes = bytesNeeded(a, current.method);
       if (bytes > rung.settings.maxMemory) {
-        failure = {Code::kTooLarge,
-                   join({"method '", publicName(rung), "' needs ", std::ceil(bytes), " bytes, but maxMemory is ",
-                         std::floor(rung.settings.maxMemory), ", and no other method served; raise maxMemory"})};
-        continue;
+        failures.add(k, {Code::kTooLarge,
+                         join({"method '", publicName(rung), "' needs ", std::ceil(bytes), " bytes, but maxMemory is ",
+                               std::floor(rung.settings.maxMemory), "; no other method served, so raise maxMemory"})});
+        return false;
       }
       {
         const TaskScope share = progress.lend(done, factored);
-        foothold.factors = foothold.method.factor();
+        current.factors = current.method.factor();
       }
+      stableRungRan = stableRungRan || current.method.stable;
       const TaskScope share = progress.lend(factored, end);
-      return attempt(foothold);
+      attempt(current);
+      return true;
     } catch (Error& error) {
-      if (!allowsNextRung(error)) throw;
-      failure = std::move(error);
+      const bool ends = !allowsNextRung(error);
+      failures.add(k, std::move(error));
+      if (ends) failures.raise();
     } catch (const std::bad_alloc&) {
-      failure = {Code::kTooLarge, join({"the system refused the memory for method '", publicName(rung), "'"})};
+      failures.add(k, {Code::kTooLarge, join({"the system refused the memory for method '", publicName(rung), "'"})});
     }
     if (const Task* task = runningTask()) done = std::clamp(task->fraction.load(), done, end);
+    return false;
+  };
+  for (int k = first; k < std::ssize(ladder.rungs); ++k) {
+    if (serves(k, ladder.rungs[k])) return;
   }
-  if (!failure) fail(Code::kInvalidArgument, "a native call was given no method");
-  throw std::move(*failure);
+  for (const int k : stableRungRan ? std::vector<int>() : failures.yielded()) {
+    Rung persistent = ladder.rungs[k];
+    persistent.budget = 0;
+    persistent.last = true;
+    if (serves(k, persistent)) return;
+  }
+  failures.raise();
 }
 
-template void climb(const Matrix<double>&, const Ladder&, const Attempt<double>&, int, std::optional<Error>);
-template void climb(const Matrix<Complex>&, const Ladder&, const Attempt<Complex>&, int, std::optional<Error>);
+template void climb<double>(const Matrix<double>&, const Ladder&, const Attempt<Factorization<double>>&, int,
+                            std::optional<Error>);
+template void climb<Complex>(const Matrix<Complex>&, const Ladder&, const Attempt<Factorization<Complex>>&, int,
+                             std::optional<Error>);
+template void climb<double, LeastSquaresFactors<double>>(const Matrix<double>&, const Ladder&,
+                                                         const Attempt<LeastSquaresFactors<double>>&, int,
+                                                         std::optional<Error>);
+template void climb<Complex, LeastSquaresFactors<Complex>>(const Matrix<Complex>&, const Ladder&,
+                                                           const Attempt<LeastSquaresFactors<Complex>>&, int,
+                                                           std::optional<Error>);
 
 }  // namespace structsolve

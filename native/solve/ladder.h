@@ -8,18 +8,20 @@
 namespace structsolve {
 
 struct Ladder {
-  // `names` is "name name:variant …".
-  Ladder(std::string_view names, const Settings& settings);
-  // Reads the names, then the settings.
+  Ladder(std::span<const Step> steps, const Settings& settings);
+  Ladder(std::initializer_list<Step> steps, const Settings& settings) : Ladder(std::span(steps), settings) {}
+  // Reads the numbers of the plan and of its fallback, then the settings.
   explicit Ladder(Arguments& in);
 
   void adopt(const Settings& newSettings);
 
   std::vector<Rung> rungs;
+  // Steps for a second purpose: the test for singularity where a named method cannot make it, or the least norm.
+  std::span<const Step> fallback;
   Settings settings;
 };
 
-// Reads tolerance, maxMemory, maxIterations, damping, returnSingular, condition, full and named.
+// Reads tolerance, maxMemory, maxIterations, damping, and the flags as the bits of one number.
 Settings readSettings(Arguments& in);
 
 // Throws kTooLarge when work that no method's estimate covers would pass maxMemory.
@@ -33,29 +35,33 @@ bool isZeroMatrix(const Matrix<S>& a, const Settings& settings) {
 }
 
 // The factors that one rung made.
-template <Scalar S>
-struct Foothold {
+template <class Factors>
+struct RungFactorsOf {
   int rung = 0;
-  Method<S> method;
-  FactorizationPtr<S> factors;
+  MethodOf<Factors> method;
+  std::unique_ptr<Factors> factors;
   // Kept factors remember their test for singularity here.
   std::shared_ptr<const Lazy<InverseNorm>> screening{};
 };
 
-// Returns when the rung has served. Throws kBreakdown, kNotPositiveDefinite or kNotConverged when it has not.
 template <Scalar S>
-using Attempt = std::function<void(Foothold<S>&)>;
+using RungFactors = RungFactorsOf<Factorization<S>>;
 
-// Factors by each rung from `first` on that fits in memory, until an attempt returns. Otherwise throws the last
-// failure: `earlier`, when no rung is left to try, or kTooLarge, when the last rung did not fit.
-template <Scalar S>
-void climb(const Matrix<S>& a, const Ladder& ladder, const Attempt<S>& attempt, int first = 0,
+// Returns when the rung has served. Throws kBreakdown, kNotPositiveDefinite or kNotConverged when it has not.
+template <class Factors>
+using Attempt = std::type_identity_t<std::function<void(RungFactorsOf<Factors>&)>>;
+
+// Factors by each rung from `first` on that fits in memory, until an attempt returns. Iterations that yielded get a
+// second turn when no stable rung could finish. Otherwise throws the last failure, with the reason for which each
+// earlier rung stopped; `earlier` is that of the rung before `first`.
+template <Scalar S, class Factors = Factorization<S>>
+void climb(const Matrix<S>& a, const Ladder& ladder, const Attempt<Factors>& attempt, int first = 0,
            std::optional<Error> earlier = std::nullopt);
 
 // Whether the error only says that one method failed.
 bool allowsNextRung(const Error& error);
 
-// The rung's name as the user knows it.
-std::string_view publicName(const Rung& rung);
+// The step's name as the user knows it.
+std::string_view publicName(const Step& step);
 
 }  // namespace structsolve

@@ -33,6 +33,9 @@ class LogDeterminant {
 
   void multiplyByPowerOfTwo(double exponent) { exponent_ += exponent; }
 
+  // Makes it that of the conjugate matrix.
+  void conjugate() { mantissa_ = conj(mantissa_); }
+
   bool isZero() const { return mantissa_ == S{}; }
   S sign() const { return isZero() ? S{} : phase(mantissa_); }
 

@@ -1,78 +1,13 @@
 #include "solve/matrix.h"
 
-#include <unordered_map>
-#include <vector>
-
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/least_squares/factors.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 #include "solve/scaled_matrix.h"
 
 namespace structsolve {
-namespace {
-
-// "ls/adjoint/fft" gives "ls/adjoint/", which gives "ls/", which gives "".
-std::string_view parentOf(std::string_view name) {
-  name.remove_suffix(1);
-  return name.substr(0, name.rfind('/') + 1);
-}
-
-template <Scalar S>
-struct Tables {
-  struct StructureRow {
-    std::string_view name;
-    MatrixPtr<S> (*read)(Arguments&);
-  };
-  struct MethodRow {
-    const std::type_info* structure;
-    std::optional<Method<S>> (*make)(const Matrix<S>&, const Rung&);
-  };
-
-  static Tables& instance() {
-    static auto* const tables = new Tables;
-    return *tables;
-  }
-
-  // The first row that `accepts` and that makes a method. A name that ends in a slash stands for all that begin with
-  // it.
-  template <class Accepts>
-  std::optional<Method<S>> make(const Matrix<S>& matrix, const Rung& rung, const Accepts& accepts) const {
-    for (std::string_view key = rung.name; !key.empty(); key = parentOf(key)) {
-      const auto rows = methods.find(key);
-      if (rows == methods.end()) continue;
-      for (const MethodRow& row : rows->second) {
-        if (!accepts(*row.structure)) continue;
-        if (auto method = row.make(matrix, rung)) return method;
-      }
-    }
-    return std::nullopt;
-  }
-
-  std::vector<StructureRow> structures;
-  std::unordered_map<std::string_view, std::vector<MethodRow>> methods;
-};
-
-}  // namespace
-
-template <Scalar S>
-void addStructure(const char* name, MatrixPtr<S> (*read)(Arguments&)) noexcept {
-  Tables<S>::instance().structures.push_back({name, read});
-}
-
-template <Scalar S>
-void addMethod(const char* name, const std::type_info& structure,
-               std::optional<Method<S>> (*make)(const Matrix<S>&, const Rung&)) noexcept {
-  Tables<S>::instance().methods[name].push_back({&structure, make});
-}
-
-template <Scalar S>
-MatrixPtr<S> readMatrix(Arguments& in) {
-  const std::string_view name = in.text();
-  for (const auto& structure : Tables<S>::instance().structures) {
-    if (structure.name == name) return structure.read(in);
-  }
-  fail(Code::kInvalidArgument, "the addon has no structure '", name, "'");
-}
 
 template <Scalar S>
 double Matrix<S>::norm() const {
@@ -115,18 +50,20 @@ MatrixPtr<S> Matrix<S>::scaled(const Scaling& scaling) const {
 }
 
 template <Scalar S>
-std::optional<Method<S>> Matrix<S>::ownMethod(const Rung& rung) const {
-  return Tables<S>::instance().make(*this, rung, [this](const std::type_info& of) { return of == typeid(*this); });
+Method<S> Matrix<S>::method(const Rung& rung) const {
+  if (auto found = Registry<S, Method<S>>::find(*this, rung)) return std::move(*found);
+  fail(Code::kInvalidArgument, "this matrix has no method '", rung.name, "'");
 }
 
 template <Scalar S>
-Method<S> Matrix<S>::method(const Rung& rung) const {
-  if (auto own = ownMethod(rung)) return std::move(*own);
-  for (const bool general : {false, true}) {
-    const auto accepts = [general](const std::type_info& of) { return (of == typeid(Matrix)) == general; };
-    if (auto inherited = Tables<S>::instance().make(*this, rung, accepts)) return std::move(*inherited);
-  }
-  fail(Code::kInvalidArgument, "this matrix has no method '", rung.name, "'");
+LeastSquaresMethod<S> Matrix<S>::leastSquaresMethod(const Rung& rung) const {
+  if (auto found = Registry<S, LeastSquaresMethod<S>>::find(*this, rung)) return std::move(*found);
+  fail(Code::kInvalidArgument, "this matrix has no method '", rung.name, "' for least squares");
+}
+
+template <Scalar S>
+Determinant<S> Matrix<S>::determinant(const Rung& rung) const {
+  return Registry<S, Determinant<S>>::find(*this, rung).value_or(std::nullopt);
 }
 
 template <Scalar S>
@@ -136,13 +73,5 @@ FactorizationPtr<S> Matrix<S>::restore(Arguments& /*state*/) const {
 
 template class Matrix<double>;
 template class Matrix<Complex>;
-template void addStructure(const char*, MatrixPtr<double> (*)(Arguments&)) noexcept;
-template void addStructure(const char*, MatrixPtr<Complex> (*)(Arguments&)) noexcept;
-template void addMethod(const char*, const std::type_info&,
-                        std::optional<Method<double>> (*)(const Matrix<double>&, const Rung&)) noexcept;
-template void addMethod(const char*, const std::type_info&,
-                        std::optional<Method<Complex>> (*)(const Matrix<Complex>&, const Rung&)) noexcept;
-template MatrixPtr<double> readMatrix(Arguments&);
-template MatrixPtr<Complex> readMatrix(Arguments&);
 
 }  // namespace structsolve

@@ -1,53 +1,15 @@
-// Structured matrices, their methods, and the tables that find both by name.
+// A structured matrix: an Operator that knows its methods, and says what else it can do.
 #pragma once
 
 #include <functional>
 #include <string>
-#include <typeinfo>
 
 #include "runtime/extended_vector.h"
 #include "runtime/lazy.h"
-#include "solve/operator.h"
+#include "solve/method.h"
 #include "solve/scaling.h"
 
 namespace structsolve {
-
-struct Settings {
-  double tolerance = 1e-14;
-  double maxMemory = kInfinity;
-  Index maxIterations = 0;  // 0 leaves the limit to the method
-  double damping = 0;       // for the scaled matrix
-  bool returnSingular = false;
-  bool condition = false;
-  bool full = false;   // accuracy: 'full'
-  bool named = false;  // the user chose the method
-};
-
-// One step of a ladder. JavaScript writes it as "name" or "name:variant", such as "pcg:strang".
-struct Rung {
-  std::string name;
-  std::string variant;
-  Settings settings;
-  bool last = false;  // no rung follows, so giving up early saves nothing
-};
-
-template <Scalar S>
-struct Method {
-  // The peak memory of factoring, so that a rung that would not fit is skipped before it allocates.
-  double bytes = 0;
-  // Throws kBreakdown, kNotPositiveDefinite or kNotConverged to pass to the next rung; any other error ends the ladder.
-  // A pivoted method replaces an exact zero pivot by a tiny one, and gives a zero determinant. The result may refer to
-  // the matrix, which outlives it.
-  std::function<FactorizationPtr<S>()> factor;
-  // Backward stable for every nonsingular matrix of the structure, so its word that a system is singular is final.
-  bool stable = false;
-  // How many solves refinement may spend on one right side.
-  int patience = 10;
-  // Factoring is cheap and solveMany sets System::norms, so b need not be read beforehand.
-  bool streams = false;
-  // Its rounding errors are relative to each entry, so x may be accurate however ill conditioned the matrix is.
-  bool entrywise = false;
-};
 
 // Adds A·x, or A*·x, to a sum in extra precision. It may refer to the matrix, which outlives it.
 template <Scalar S>
@@ -57,7 +19,7 @@ using PreciseProduct = std::function<void(bool adjoint, View<S> x, ExtendedSpan<
 inline constexpr double kRoundingMismatch = 32 * kEpsilon;
 
 // What a second double holds.
-inline constexpr int kMostExtraBits = 53;
+inline constexpr int kMaxExtraBits = 53;
 
 template <Scalar S>
 class Matrix;
@@ -91,9 +53,11 @@ class Matrix : public Operator<S> {
   // The memory that the matrix holds, or will once it has been applied.
   virtual double bytes() const = 0;
 
-  // By default the MethodEntry of that name for this structure, or else for its base. A structure that wraps another
-  // overrides this to wrap the other's methods.
+  // By default each is the MethodEntry of the rung's name. A structure that wraps another overrides them to wrap the
+  // other's.
   virtual Method<S> method(const Rung& rung) const;
+  virtual LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const;
+  virtual Determinant<S> determinant(const Rung& rung) const;
 
   // The factorization whose store() listed these values.
   virtual FactorizationPtr<S> restore(Arguments& state) const;
@@ -122,65 +86,12 @@ class Matrix : public Operator<S> {
   virtual MatrixPtr<S> scaled(const Scaling& scaling) const;
 
  protected:
-  // The entry of that name for exactly this structure, if there is one.
-  std::optional<Method<S>> ownMethod(const Rung& rung) const;
-
   int exponent_ = 0;
 
  private:
   Lazy<double> norm_;
   Lazy<Balanced<S>> balanced_[kAims];
   mutable std::atomic<bool> even_[kAims]{};
-};
-
-// Reads a description: the structure's name, then the values that its constructor reads.
-template <Scalar S>
-MatrixPtr<S> readMatrix(Arguments& in);
-
-// The same for a routine that needs one structure.
-template <class Structure, Scalar S>
-std::shared_ptr<const Structure> readMatrixAs(Arguments& in) {
-  auto matrix = std::dynamic_pointer_cast<const Structure>(readMatrix<S>(in));
-  if (!matrix) fail(Code::kInvalidArgument, "a native call was given a matrix of the wrong structure");
-  return matrix;
-}
-
-template <Scalar S>
-void addStructure(const char* name, MatrixPtr<S> (*read)(Arguments&)) noexcept;
-
-template <Scalar S>
-void addMethod(const char* name, const std::type_info& structure,
-               std::optional<Method<S>> (*make)(const Matrix<S>&, const Rung&)) noexcept;
-
-template <Scalar S, class Structure>
-MatrixPtr<S> readStructure(Arguments& in) {
-  return std::make_shared<const Structure>(in);
-}
-
-// const StructureEntry<Toeplitz> entry{"toeplitz"}; makes Toeplitz<S>(Arguments&) known to readMatrix.
-template <template <class> class Structure>
-struct StructureEntry {
-  explicit StructureEntry(const char* name) noexcept {
-    addStructure<double>(name, readStructure<double, Structure<double>>);
-    addStructure<Complex>(name, readStructure<Complex, Structure<Complex>>);
-  }
-};
-
-// const MethodEntry<Toeplitz, levinsonMethod<double>, levinsonMethod<Complex>> entry{"levinson"};
-// where Method<S> levinsonMethod(const Toeplitz<S>&, const Rung&). With Matrix as the structure it serves them all.
-template <template <class> class Structure, auto kReal, auto kComplex>
-struct MethodEntry {
-  explicit MethodEntry(const char* name) noexcept {
-    addMethod<double>(name, typeid(Structure<double>), make<double, kReal>);
-    addMethod<Complex>(name, typeid(Structure<Complex>), make<Complex, kComplex>);
-  }
-
-  template <Scalar S, auto kMake>
-  static std::optional<Method<S>> make(const Matrix<S>& matrix, const Rung& rung) {
-    const auto* structure = dynamic_cast<const Structure<S>*>(&matrix);
-    if (structure == nullptr) return std::nullopt;
-    return kMake(*structure, rung);
-  }
 };
 
 }  // namespace structsolve

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <mutex>
 #include <vector>
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
-constexpr std::size_t kMostMatrices = 32;
-constexpr double kMostBytes = 0x1p27;
+constexpr std::size_t kMaxMatrices = 32;
+constexpr double kMaxBytes = 0x1p27;
 
 template <Scalar S>
 class MatrixCache {
@@ -28,14 +29,14 @@ class MatrixCache {
   }
 
   void add(double key, const MatrixPtr<S>& matrix) {
-    if (matrix->bytes() > kMostBytes) return;
+    if (matrix->bytes() > kMaxBytes) return;
     const std::lock_guard lock(mutex_);
     entries_.insert(entries_.begin(), {key, matrix});
     double bytes = 0;
     std::size_t kept = 0;
-    for (; kept < std::min(entries_.size(), kMostMatrices); ++kept) {
+    for (; kept < std::min(entries_.size(), kMaxMatrices); ++kept) {
       bytes += entries_[kept].matrix->bytes();
-      if (bytes > kMostBytes) break;
+      if (bytes > kMaxBytes) break;
     }
     entries_.resize(kept);
   }
@@ -64,7 +65,10 @@ template <Scalar S>
 MatrixPtr<S> readKeyedMatrix(Arguments& in) {
   const double key = in.number();
   if (key == 0) return readMatrix<S>(in);
-  if (MatrixPtr<S> known = MatrixCache<S>::instance().find(key)) return known;
+  if (MatrixPtr<S> known = MatrixCache<S>::instance().find(key)) {
+    in.skipRest();
+    return known;
+  }
   MatrixPtr<S> matrix = readMatrix<S>(in);
   MatrixCache<S>::instance().add(key, matrix);
   return matrix;

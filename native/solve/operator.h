@@ -85,7 +85,7 @@ class Factorization {
   virtual std::optional<double> probeModel() const { return std::nullopt; }
 
   // Called once before many solves and before any sharing, for work that spares each solve a refinement.
-  virtual void polish() {}
+  virtual void prepareForMany() {}
 
   // Lists a state of O(n) numbers that Matrix::restore reads back. Without one, nothing is listed.
   virtual void store(Results&) const {}

@@ -78,7 +78,7 @@ class SlicedProduct {
 template <Scalar S>
 PreciseProduct<S> slicedProduct(View<S> data, double terms, int bits,
                                 const std::function<MatrixPtr<S>(Buffer<S>)>& build) {
-  return SlicedProduct<S>(data, terms, std::min(bits, kMostExtraBits), build);
+  return SlicedProduct<S>(data, terms, std::min(bits, kMaxExtraBits), build);
 }
 
 template <Scalar S>

@@ -10,7 +10,7 @@
 namespace structsolve {
 namespace {
 
-constexpr double kMostResidualOverSide = 1e-3;
+constexpr double kMaxResidualOverSide = 1e-3;
 // A plain step that gains less than this is slower than GMRES, which costs one more product in all.
 constexpr double kFastContraction = 0.02;
 // Restarts bound the memory of GMRES.
@@ -20,7 +20,7 @@ constexpr int kTrialSteps = 12;
 constexpr double kOptimism = 3;
 
 double allowedResidual(const Norms& norms, double tolerance) {
-  return std::max(kMostResidualOverSide, tolerance) * norms.b;
+  return std::max(kMaxResidualOverSide, tolerance) * norms.b;
 }
 
 // The residual at which refinement has done its work. Once x is huge, no residual can save it from looking singular.
@@ -51,7 +51,7 @@ Norms measure(const Operator<S>& a, View<S> b, View<S> x, Span<S> residual) {
 
 template <Scalar S>
 Refined refine(const Operator<S>& a, const Factorization<S>& factors, const System<S>& system, double tolerance,
-               int patience) {
+               int maxRefinements) {
   const double matrixNorm = a.norm();
   const auto targetFor = [&](const Norms& norms) {
     return std::max(system.enough * norms.b, targetResidual(norms, matrixNorm, tolerance));
@@ -77,7 +77,7 @@ Refined refine(const Operator<S>& a, const Factorization<S>& factors, const Syst
   bool plain = true;
   bool hopeless = false;
   int steps = 0;
-  while (steps < patience && excess(best) > 1) {
+  while (steps < maxRefinements && excess(best) > 1) {
     checkpoint();
     const Norms before = latest;
     if (plain) {
@@ -89,11 +89,12 @@ Refined refine(const Operator<S>& a, const Factorization<S>& factors, const Syst
       int taken = 0;
       const auto proceed = [&](double left, const std::function<double()>&) {
         ++taken;
-        const double foreseen = std::log(before.residual / left) / taken * kOptimism * (patience - steps - taken);
+        const double foreseen = std::log(before.residual / left) / taken * kOptimism * (maxRefinements - steps - taken);
         hopeless = taken >= kTrialSteps && foreseen < std::log(left / target);
         return left > target && !hopeless;
       };
-      steps += std::max(1, gmresCycle(a, &factors, residual, x, proceed, std::min(patience - steps, kLongestCycle)));
+      steps +=
+          std::max(1, gmresCycle(a, &factors, residual, x, proceed, std::min(maxRefinements - steps, kLongestCycle)));
     }
     latest = measure(a, system.b, x, residual);
     if (excess(latest) < excess(best)) {
@@ -115,9 +116,9 @@ Refined refine(const Operator<S>& a, const Factorization<S>& factors, const Syst
 
 template <Scalar S>
 Refined solveAndRefine(const Operator<S>& a, const Factorization<S>& factors, View<S> b, Span<S> x, double tolerance,
-                       int patience) {
+                       int maxRefinements) {
   factors.solve(b, x);
-  return refine<S>(a, factors, {b, x}, tolerance, patience);
+  return refine<S>(a, factors, {b, x}, tolerance, maxRefinements);
 }
 
 template Norms measure(const Operator<double>&, View<double>, View<double>, Span<double>);

@@ -29,15 +29,16 @@ struct Refined {
   double forwardErrorBound = 0;
 };
 
-// Improves system.x until it meets the tolerance, stops improving, or has cost `patience` solves. Takes plain steps
-// while they converge fast, and otherwise GMRES with the factors as its preconditioner. Leaves the best x that it saw.
+// Improves system.x until it meets the tolerance, stops improving, or has cost `maxRefinements` solves. Takes plain
+// steps while they converge fast, and otherwise GMRES with the factors as its preconditioner. Leaves the best x that it
+// saw.
 template <Scalar S>
 Refined refine(const Operator<S>& a, const Factorization<S>& factors, const System<S>& system, double tolerance,
-               int patience);
+               int maxRefinements);
 
 // The first solve and its refinement.
 template <Scalar S>
 Refined solveAndRefine(const Operator<S>& a, const Factorization<S>& factors, View<S> b, Span<S> x, double tolerance,
-                       int patience = 10);
+                       int maxRefinements = 10);
 
 }  // namespace structsolve

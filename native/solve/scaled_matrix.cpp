@@ -3,18 +3,50 @@
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
+
+// Undamped least squares is unchanged by the scaling of the tall matrix's columns, and of a square one's rows.
+template <Scalar S>
+class RescaledLeastSquares final : public LeastSquaresFactors<S> {
+ public:
+  RescaledLeastSquares(LeastSquaresPtr<S> factors, const Scaling& ofTall)
+      : factors_(std::move(factors)), undo_(ofTall.inverse()) {}
+
+  Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
+                       const Approach<S>& approach) const override {
+    const Augmented<S> given{Buffer<S>::copyOf(side.upper), undo_.columns.template times<S>(side.lower)};
+    const bool square = !undo_.rows.empty();
+    if (square) setZero<S>(given.upper);
+    Index steps = factors_->solveAugmented(given, solution, approach);
+    if (square) {
+      const Buffer<S> p = undo_.rows.template times<S>(solution.upper);
+      combine<S>(1, side.upper, -1, p, given.upper);
+      undo_.rows.template apply<S>(given.upper, given.upper);
+      setZero<S>(given.lower);
+      steps += factors_->solveAugmented(given, solution, approach);
+      copy<S>(p, solution.upper);
+    }
+    undo_.columns.template apply<S>(solution.lower, solution.lower);
+    return steps;
+  }
+
+  double resolution() const override { return factors_->resolution(); }
+  bool findsFullRank(const Tall<S>& b) const override { return this->recoversRandomVector(b); }
+  double bytes() const override { return factors_->bytes(); }
+
+ private:
+  LeastSquaresPtr<S> factors_;
+  Scaling undo_;
+};
 
 template <Scalar S>
 class ScaledMatrix final : public Matrix<S> {
  public:
   ScaledMatrix(const Matrix<S>& a, Scaling scaling)
       : Matrix<S>(a.rows(), a.columns()), a_(a), scaling_(std::move(scaling)) {}
-
-  const Matrix<S>& original() const { return a_; }
-  const Scaling& scaling() const { return scaling_; }
 
   void apply(View<S> x, Span<S> y) const override {
     a_.apply(scaling_.columns.times(x), y);
@@ -40,9 +72,24 @@ class ScaledMatrix final : public Matrix<S> {
     // This raises the structure's own objections, such as repeated nodes.
     Method<S> method = a_.method(rung);
     if (rung.name == "dense") return Matrix<S>::method(rung);
-    method.factor = [this, factor = std::move(method.factor)] { return rescaled(factor(), scaling_, 0, this->rows()); };
-    method.streams = false;
-    return method;
+    return std::move(method).adapted(
+        [this](FactorizationPtr<S> factors) { return rescaled(std::move(factors), scaling_, 0, this->rows()); });
+  }
+
+  LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const override {
+    if (auto general = Registry<S, LeastSquaresMethod<S>>::find(*this, rung)) return std::move(*general);
+    LeastSquaresMethod<S> method = a_.leastSquaresMethod(rung);
+    method.stable = false;
+    return std::move(method).adapted([this](LeastSquaresPtr<S> factors) {
+      const Scaling ofTall = isWide(a_) ? scaling_.transposed() : scaling_;
+      return std::make_unique<RescaledLeastSquares<S>>(std::move(factors), ofTall);
+    });
+  }
+
+  Determinant<S> determinant(const Rung& rung) const override {
+    Determinant<S> result = a_.determinant(rung);
+    if (result) result->multiplyByPowerOfTwo(scaling_.logDeterminant(this->rows()));
+    return result;
   }
 
   PreciseProduct<S> preciseProduct(int bits) const override {
@@ -61,56 +108,6 @@ class ScaledMatrix final : public Matrix<S> {
   const Matrix<S>& a_;
   Scaling scaling_;
 };
-
-// Undamped least squares is unchanged by the scaling of the tall matrix's columns, and of a square one's rows.
-template <Scalar S>
-class RescaledLeastSquares final : public LeastSquaresFactors<S> {
- public:
-  RescaledLeastSquares(FactorizationPtr<S> factors, const Scaling& ofTall)
-      : owner_(std::move(factors)),
-        factors_(static_cast<const LeastSquaresFactors<S>&>(*owner_)),
-        undo_(ofTall.inverse()) {}
-
-  Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
-                       const Approach<S>& approach) const override {
-    const Augmented<S> given{Buffer<S>::copyOf(side.upper), undo_.columns.template times<S>(side.lower)};
-    const bool square = !undo_.rows.empty();
-    if (square) setZero<S>(given.upper);
-    Index steps = factors_.solveAugmented(given, solution, approach);
-    if (square) {
-      const Buffer<S> p = undo_.rows.template times<S>(solution.upper);
-      combine<S>(1, side.upper, -1, p, given.upper);
-      undo_.rows.template apply<S>(given.upper, given.upper);
-      setZero<S>(given.lower);
-      steps += factors_.solveAugmented(given, solution, approach);
-      copy<S>(p, solution.upper);
-    }
-    undo_.columns.template apply<S>(solution.lower, solution.lower);
-    return steps;
-  }
-
-  double resolution() const override { return factors_.resolution(); }
-  bool findsFullRank(const Tall<S>& b) const override { return this->recoversRandomVector(b); }
-  double bytes() const override { return factors_.bytes(); }
-
- private:
-  FactorizationPtr<S> owner_;
-  const LeastSquaresFactors<S>& factors_;
-  Scaling undo_;
-};
-
-template <Scalar S>
-std::optional<Method<S>> scaledLeastSquaresMethod(const ScaledMatrix<S>& a, const Rung& rung) {
-  if (rung.name == "ls/dense" || rung.name == "ls/lsqr") return std::nullopt;
-  Method<S> method = a.original().Matrix<S>::method(rung);
-  method.stable = false;
-  method.factor = [&a, factor = std::move(method.factor)] {
-    return std::make_unique<RescaledLeastSquares<S>>(factor(), isWide(a) ? a.scaling().transposed() : a.scaling());
-  };
-  return method;
-}
-
-const MethodEntry<ScaledMatrix, scaledLeastSquaresMethod<double>, scaledLeastSquaresMethod<Complex>> scaledEntry{"ls/"};
 
 }  // namespace
 

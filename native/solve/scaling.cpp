@@ -13,7 +13,7 @@ namespace structsolve {
 namespace {
 
 // A short pattern is repeated to this length, for the vector code.
-constexpr Index kLeastTile = 512;
+constexpr Index kMinTile = 512;
 // Leaves room for a product with the weight of the other side.
 constexpr double kLargestWeight = 0x1p900;
 // A column that makes up more than this many rows is large itself, and does not merely cross a large row.
@@ -101,7 +101,7 @@ struct Weights::Entries {
 Weights::Weights(View<double> pattern, std::map<Index, double> exceptions) {
   if (pattern.empty() && exceptions.empty()) return;
   for (auto& [i, weight] : exceptions) weight = nearestPowerOfTwo(weight);
-  const Index length = pattern.empty() ? 0 : roundUp(kLeastTile, pattern.size());
+  const Index length = pattern.empty() ? 0 : roundUp(kMinTile, pattern.size());
   auto tile = Buffer<double>::tabulate(length, [&](Index i) { return nearestPowerOfTwo(pattern[i % pattern.size()]); });
   auto reciprocals = Buffer<double>::tabulate(length, [&](Index i) { return 1 / tile[i]; });
   entries_ = std::make_shared<const Entries>(Entries{{std::move(tile), std::move(reciprocals)}, std::move(exceptions)});

@@ -53,6 +53,8 @@ class Weights {
 struct Scaling {
   Scaling inverse() const { return {rows.inverse(), columns.inverse()}; }
   Scaling transposed() const { return {columns, rows}; }
+  // log₂ of the factor that it puts on a determinant.
+  double logDeterminant(Index size) const { return rows.logDeterminant(size) + columns.logDeterminant(size); }
 
   Weights rows{};
   Weights columns{};

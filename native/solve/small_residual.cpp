@@ -11,12 +11,12 @@ namespace structsolve {
 namespace {
 
 // Refinement for the sake of other units gains many digits a step, or none.
-constexpr int kMostUnitSteps = 4;
+constexpr int kMaxUnitSteps = 4;
 // An x is flagged when the condition number times its backward error passes this.
-constexpr double kMostUnflaggedError = 1e-3;
+constexpr double kMaxUnflaggedError = 1e-3;
 // A change of b by this fraction, entry by entry, may move an x of full relative accuracy a hundred times as far.
 constexpr double kNudge = 0x1p-48;
-constexpr double kMostSensitivity = 100;
+constexpr double kMaxSensitivity = 100;
 // Beyond the bits that the condition number takes.
 constexpr int kSpareBits = 6;
 
@@ -44,20 +44,20 @@ double SmallResidual<S>::errorInOtherUnits(View<S> b, View<S> x) const {
 }
 
 template <Scalar S>
-Refined SmallResidual<S>::refine(const Foothold<S>& foothold, const System<S>& system, int patience) const {
+Refined SmallResidual<S>::refine(const RungFactors<S>& current, const System<S>& system, int maxRefinements) const {
   const double tolerance = ladder_.settings.tolerance;
-  const Factorization<S>& factors = *foothold.factors;
+  const Factorization<S>& factors = *current.factors;
   const bool regular = a_.decidesSingularity();
   // There a large residual beside b is no fault, and chasing it would spoil an x that is accurate entry by entry.
-  Refined refined = structsolve::refine(a_, factors, system, tolerance, regular ? 0 : patience);
-  if (regular && refined.backwardError > tolerance && patience > 0) {
-    refined = structsolve::refine(a_, factors, system, tolerance, patience);
+  Refined refined = structsolve::refine(a_, factors, system, tolerance, regular ? 0 : maxRefinements);
+  if (regular && refined.backwardError > tolerance && maxRefinements > 0) {
+    refined = structsolve::refine(a_, factors, system, tolerance, maxRefinements);
   }
   if (regular) refined.huge = false;
   if (balanced_ == nullptr || refined.backwardError > tolerance) return refined;
 
   double other = errorInOtherUnits(system.b, system.x);
-  for (int step = 0; step < std::min(patience, kMostUnitSteps) && other > tolerance; ++step) {
+  for (int step = 0; step < std::min(maxRefinements, kMaxUnitSteps) && other > tolerance; ++step) {
     const Buffer<S> residual(system.b.size());
     const Buffer<S> next(system.x.size());
     measure<S>(a_, system.b, system.x, residual);
@@ -78,38 +78,55 @@ Refined SmallResidual<S>::refine(const Foothold<S>& foothold, const System<S>& s
 }
 
 template <Scalar S>
-InverseNorm SmallResidual<S>::screen(const Foothold<S>& foothold, const Refined& first) const {
+InverseNorm SmallResidual<S>::screen(const RungFactors<S>& current, const Refined& first) const {
   const double norm = a_.norm();
   const double harmless = kHarmlessCondition / norm;
-  const double byFactors = foothold.factors->inverseBound();
+  const double byFactors = current.factors->inverseBound();
   if (rulesOutSingularity(byFactors * norm, first.firstError)) return {0, byFactors};
   const InverseNorm known = a_.knownInverseNorm();
   if (known.most < harmless || known.least == known.most) return known;
   const auto probe = [&] {
     requireMemory("the test for singularity", bytesOf<S>(kProbeVectors * static_cast<double>(a_.rows())),
                   ladder_.settings);
-    return estimateInverseNorm(a_, *foothold.factors, foothold.method.patience,
-                               {.harmless = harmless, .hopeless = kSingularCondition / norm});
+    InverseNorm result;
+    const auto settles = [&](const RungFactors<S>& by) {
+      const double hopeless = kSingularCondition / norm;
+      result =
+          estimateInverseNorm(a_, *by.factors, by.method.maxRefinements, {.harmless = harmless, .hopeless = hopeless});
+      return result.isSure() || result.least >= hopeless;
+    };
+    if (settles(current) || ladder_.fallback.empty()) return result;
+    // A named method may solve the user's system and not a random one. That is no fault of the matrix.
+    try {
+      climb<S>(a_, Ladder(ladder_.fallback, {.maxMemory = ladder_.settings.maxMemory}),
+               [&](const RungFactors<S>& other) {
+                 if (!settles(other)) fail(Code::kNotConverged, "the estimate is not sure");
+               });
+    } catch (const Error& error) {
+      if (error.code == Code::kSingular) return InverseNorm{kInfinity};
+    }
+    return result;
   };
-  return foothold.screening ? foothold.screening->get(probe) : probe();
+  return current.screening ? current.screening->get(probe) : probe();
 }
 
 template <Scalar S>
-void SmallResidual<S>::assess(const Foothold<S>& foothold, const Refined& first) {
+void SmallResidual<S>::assess(const RungFactors<S>& current, const Refined& first) {
   const Settings& settings = ladder_.settings;
-  const Rung& rung = ladder_.rungs[foothold.rung];
-  const bool hasLastWord = foothold.method.stable || rung.last;
+  const Rung& rung = ladder_.rungs[current.rung];
+  const bool hasLastWord = current.method.stable || rung.last;
   // A huge x says all there is to say.
   const double growth = first.norms.x / first.norms.b;
-  inverse_ = first.huge ? InverseNorm{std::fmax(growth, kSingularCondition / a_.norm())} : screen(foothold, first);
+  inverse_ = first.huge ? InverseNorm{std::fmax(growth, kSingularCondition / a_.norm())} : screen(current, first);
   const bool singular = inverse_.least * a_.norm() >= kSingularCondition;
-  const auto rcond = settings.condition ? rcondBy(original_, foothold, hasLastWord) : 1.0;
+  const auto rcond = settings.condition ? rcondBy(original_, current, hasLastWord) : 1.0;
   if (!rcond || !(inverse_.isSure() || singular || hasLastWord)) {
     fail(Code::kNotConverged, "method '", publicName(rung), "' is too inaccurate to estimate the condition number");
   }
   rcond_ = *rcond;
   const Weights columns = balanced_ != nullptr ? balanced_->scaling.columns : Weights();
-  if (settings.condition) toError_ = estimateInverseNorm(a_, *foothold.factors, foothold.method.patience, {columns});
+  if (settings.condition)
+    toError_ = estimateInverseNorm(a_, *current.factors, current.method.maxRefinements, {columns});
   if (!settings.full) return;
   if (singular || !inverse_.isSure()) {
     throw Error{.code = Code::kNotConverged,
@@ -120,29 +137,29 @@ void SmallResidual<S>::assess(const Foothold<S>& foothold, const Refined& first)
   const double condition = std::fmax(1, inverse_.most * a_.norm());
   const int bits = static_cast<int>(std::log2(condition) + columns.logSpread()) + kSpareBits;
   precise_ = a_.preciseProduct(bits);
-  preciseError_ = timesPowerOfTwo(condition * kEpsilon, -std::min(bits, kMostExtraBits));
+  preciseError_ = timesPowerOfTwo(condition * kEpsilon, -std::min(bits, kMaxExtraBits));
 }
 
 // Nudging b draws the rounding errors of the solve anew, and shows how far they and the data's own can move x.
 template <Scalar S>
-bool SmallResidual<S>::isInsensitive(const Foothold<S>& foothold, const System<S>& system) const {
+bool SmallResidual<S>::isInsensitive(const RungFactors<S>& current, const System<S>& system) const {
   const Index n = system.b.size();
   const Buffer<double> signs = randomVector<double>(n, 9);
   const auto nudged = Buffer<S>::tabulate(n, [&](Index i) { return system.b[i] * (1 + kNudge * signs[i]); });
   const Buffer<S> change(n);
-  foothold.factors->solve(nudged, change);
+  current.factors->solve(nudged, change);
   addMultiple<S>(-1, system.x, change);
   const Weights columns = balanced_ != nullptr ? balanced_->scaling.columns : Weights();
-  return norm2<S>(columns.times<S>(change)) <= kMostSensitivity * kNudge * norm2<S>(columns.times<S>(system.x));
+  return norm2<S>(columns.times<S>(change)) <= kMaxSensitivity * kNudge * norm2<S>(columns.times<S>(system.x));
 }
 
 template <Scalar S>
-void SmallResidual<S>::conclude(const Foothold<S>& foothold, const System<S>& system, Refined& refined) const {
+void SmallResidual<S>::conclude(const RungFactors<S>& current, const System<S>& system, Refined& refined) const {
   const Settings& settings = ladder_.settings;
   const Weights columns = balanced_ != nullptr ? balanced_->scaling.columns : Weights();
   if (settings.full) {
     const double condition = inverse_.most * a_.norm();
-    const FullyRefined full = refineFully<S>(a_, precise_, foothold, system, columns, condition);
+    const FullyRefined full = refineFully<S>(a_, precise_, current, system, columns, condition);
     refined.steps += full.steps;
     refined.forwardErrorBound = full.error + preciseError_;
     refined.norms = measure<S>(a_, system.b, system.x, Buffer<S>(system.b.size()));
@@ -153,9 +170,9 @@ void SmallResidual<S>::conclude(const Foothold<S>& foothold, const System<S>& sy
   }
   const double condition = inverse_.least * a_.norm();
   refined.singular = refined.huge || !inverse_.isSure() || condition >= kSingularCondition ||
-                     (condition > 2 * kHarmlessCondition && condition * refined.backwardError > kMostUnflaggedError);
-  if (refined.singular && foothold.method.entrywise && refined.steps == 0) {
-    refined.singular = !isInsensitive(foothold, system);
+                     (condition > 2 * kHarmlessCondition && condition * refined.backwardError > kMaxUnflaggedError);
+  if (refined.singular && current.method.entrywise && refined.steps == 0) {
+    refined.singular = !isInsensitive(current, system);
   }
   if (!settings.condition) return;
   const auto [residual, x, b] = refined.norms;
@@ -164,12 +181,12 @@ void SmallResidual<S>::conclude(const Foothold<S>& foothold, const System<S>& sy
 }
 
 template <Scalar S>
-std::optional<double> rcondBy(const Matrix<S>& a, const Foothold<S>& foothold, bool hasLastWord) {
+std::optional<double> rcondBy(const Matrix<S>& a, const RungFactors<S>& current, bool hasLastWord) {
   const Balanced<S>* balanced = a.balanced();
   const Matrix<S>& even = evenForm(a);
   const Scaling scaling = balanced != nullptr ? balanced->scaling : Scaling{};
   const InverseNorm inverse =
-      estimateInverseNorm(even, *foothold.factors, foothold.method.patience, {scaling.columns, scaling.rows});
+      estimateInverseNorm(even, *current.factors, current.method.maxRefinements, {scaling.columns, scaling.rows});
   const double rcond =
       rcondOf(estimateNorm(a, 6), timesPowerOfTwo(inverse.least, balanced != nullptr ? -even.exponent() : 0));
   // Beyond the reach of any factors, all that can be said is that it is tiny.
@@ -179,7 +196,7 @@ std::optional<double> rcondBy(const Matrix<S>& a, const Foothold<S>& foothold, b
 
 template class SmallResidual<double>;
 template class SmallResidual<Complex>;
-template std::optional<double> rcondBy(const Matrix<double>&, const Foothold<double>&, bool);
-template std::optional<double> rcondBy(const Matrix<Complex>&, const Foothold<Complex>&, bool);
+template std::optional<double> rcondBy(const Matrix<double>&, const RungFactors<double>&, bool);
+template std::optional<double> rcondBy(const Matrix<Complex>&, const RungFactors<Complex>&, bool);
 
 }  // namespace structsolve

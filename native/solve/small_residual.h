@@ -16,19 +16,22 @@ inline bool rulesOutSingularity(double condition, double errorOfFactors) {
 }
 
 template <Scalar S>
-class SmallResidual final : public Criterion<S> {
+class SmallResidual final : public Criterion<S, Factorization<S>> {
  public:
   SmallResidual(const Matrix<S>& a, const Ladder& ladder);
 
-  Refined refine(const Foothold<S>& foothold, const System<S>& system, int patience) const override;
-  void assess(const Foothold<S>& foothold, const Refined& first) override;
-  void conclude(const Foothold<S>& foothold, const System<S>& system, Refined& refined) const override;
+  void start(const RungFactors<S>& current, std::span<System<S>> systems) const override {
+    current.factors->solveMany(systems);
+  }
+  Refined refine(const RungFactors<S>& current, const System<S>& system, int maxRefinements) const override;
+  void assess(const RungFactors<S>& current, const Refined& first) override;
+  void conclude(const RungFactors<S>& current, const System<S>& system, Refined& refined) const override;
   double rcond() const override { return rcond_; }
 
  private:
   double errorInOtherUnits(View<S> b, View<S> x) const;
-  InverseNorm screen(const Foothold<S>& foothold, const Refined& first) const;
-  bool isInsensitive(const Foothold<S>& foothold, const System<S>& system) const;
+  InverseNorm screen(const RungFactors<S>& current, const Refined& first) const;
+  bool isInsensitive(const RungFactors<S>& current, const System<S>& system) const;
 
   const Matrix<S>& original_;
   const Balanced<S>* balanced_;
@@ -46,6 +49,6 @@ class SmallResidual final : public Criterion<S> {
 // The reciprocal condition number of `a` in the 2-norm, from factors of its even form. Empty when they are too
 // inaccurate to tell.
 template <Scalar S>
-std::optional<double> rcondBy(const Matrix<S>& a, const Foothold<S>& foothold, bool hasLastWord);
+std::optional<double> rcondBy(const Matrix<S>& a, const RungFactors<S>& current, bool hasLastWord);
 
 }  // namespace structsolve

@@ -2,6 +2,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/factored.h"
 #include "solve/matrix_cache.h"
+#include "solve/registry.h"
 #include "solve/side_list.h"
 
 namespace structsolve {
@@ -86,18 +87,19 @@ void factor(Arguments& in, Results& out) {
     Ladder ladder(in);
     const auto factored = std::make_shared<const Factored<S>>(readKeyedMatrix<S>(in), std::move(ladder));
     out.resource(factored);
-    out.number(factored->foothold().rung);
+    out.number(factored->current().rung);
   });
 }
 
 void solveFactored(Arguments& in, Results& /*out*/) {
   in.withScalar([&]<Scalar S>() {
     const auto factored = in.resource<Factored<S>>();
-    Ladder ladder = factored->ladder();
-    ladder.adopt(readSettings(in));
+    const Ladder ladder(in);
+    if (ladder.rungs.size() != factored->ladder().rungs.size())
+      fail(Code::kInvalidArgument, "the factors are of another plan");
     SideList<S> list(in);
     list.solveWith(factored->matrix(), [&](std::span<Side<S>> sides) {
-      solveCertified<S>(factored->matrix(), ladder, sides, &factored->foothold());
+      solveCertified<S>(factored->matrix(), ladder, sides, &factored->current());
     });
   });
 }
@@ -118,7 +120,7 @@ void bytesOfHandle(Arguments& in, Results& out) { out.number(in.resource<Resourc
 void storeFactored(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const auto factored = in.resource<Factored<S>>();
-    if (factored->foothold().factors) factored->foothold().factors->store(out);
+    if (factored->current().factors) factored->current().factors->store(out);
   });
 }
 

@@ -16,7 +16,7 @@ constexpr double kHarmlessCancellation = 32;
 // Among the columns, a greater loss than this is worth r more solves; a smaller one is left to refinement.
 constexpr double kHarmlessDependence = 1e3;
 // A pass gains as many digits as the base has, so more would only help a base that is of no use.
-constexpr int kMostPasses = 3;
+constexpr int kMaxPasses = 3;
 
 // Each of the vector unit's running sums then takes few terms.
 constexpr Index kLongestPlainSum = 256;
@@ -126,7 +126,7 @@ typename Woodbury<S>::Side Woodbury<S>::prepare(bool adjoint) const {
   const DenseView<S> v = adjoint ? update_->u : update_->v;
   Side side{adjoint, v, Dense<S>::identity(u.columns()), Dense<S>::copyOf(u), Dense<S>(u.rows(), u.columns())};
   solveColumns(side);
-  for (int pass = 1; pass < kMostPasses; ++pass) {
+  for (int pass = 1; pass < kMaxPasses; ++pass) {
     const auto operations = findDependence<S>(side.solved);
     if (!operations) break;
     side.mixing = product(side.mixing, *operations);
@@ -154,7 +154,7 @@ void Woodbury<S>::correct(const Side& side, View<S> b, Span<S> x) const {
     side.capacitance.solve(step);
     const double before = norm2(x);
     addProduct(-1, side.solved, step, x);
-    if (pass == kMostPasses || !(before > kHarmlessCancellation * norm2(x))) return;
+    if (pass == kMaxPasses || !(before > kHarmlessCancellation * norm2(x))) return;
     addMultiple(1, step, total);
     const Buffer<S> remainder = Buffer<S>::copyOf(b);
     addProduct(-1, side.mixed, total, remainder);
@@ -199,8 +199,8 @@ std::optional<LogDeterminant<S>> Woodbury<S>::logDeterminant() const {
 }
 
 template <Scalar S>
-void Woodbury<S>::polish() {
-  base_->polish();
+void Woodbury<S>::prepareForMany() {
+  base_->prepareForMany();
   plain_ = prepare(false);
 }
 

@@ -46,7 +46,7 @@ class Woodbury final : public Factorization<S> {
   std::optional<LogDeterminant<S>> logDeterminant() const override;
   double bytes() const override;
   double inverseBound() const override;
-  void polish() override;
+  void prepareForMany() override;
 
  private:
   // What solving needs, with the sum or with its adjoint. For the adjoint, U and V change places.

@@ -9,7 +9,7 @@ namespace structsolve {
 // The doubles of scratch that a group needs.
 template <Scalar S>
 constexpr Index groupScratch(Index size) {
-  return 8 * (size + kMostLanes) * kMostLanes * (kIsComplex<S> ? 2 : 1);
+  return 8 * (size + kMaxLanes) * kMaxLanes * (kIsComplex<S> ? 2 : 1);
 }
 
 // Up to one member a lane, laid end to end in each vector.
@@ -29,13 +29,13 @@ struct SystemGroup {
 // By lane. Squares are formed without scaling.
 struct GroupNorms {
   // From below; NaN when a row and its column disagree at their corner.
-  double matrix[kMostLanes];
-  double b[kMostLanes];
-  double x[kMostLanes];
-  double residual[kMostLanes];
+  double matrix[kMaxLanes];
+  double b[kMaxLanes];
+  double x[kMaxLanes];
+  double residual[kMaxLanes];
   // About the norm of the inverse or more, and the least norm of a row.
-  double inverse[kMostLanes];
-  double leastRow[kMostLanes];
+  double inverse[kMaxLanes];
+  double leastRow[kMaxLanes];
 };
 
 template <Scalar S>

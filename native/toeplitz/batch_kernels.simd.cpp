@@ -143,7 +143,7 @@ class Systems {
     Lanes<S> solved{};
   };
 
-  Lanes<S>* vector(Index which) const { return base_ + which * (n_ + kMostLanes); }
+  Lanes<S>* vector(Index which) const { return base_ + which * (n_ + kMaxLanes); }
 
   Index n_;
   Lanes<S>* base_;
@@ -172,7 +172,7 @@ void BatchKernels<L, S>::solve(const SystemGroup<S>& group, GroupNorms& norms) {
   } else {
     interleave(group.rows, n, group.members, n, t, -1);
   }
-  for (Index k = n; k < n + kMostLanes; ++k) t[k] = t[-k] = Lanes<S>{};
+  for (Index k = n; k < n + kMaxLanes; ++k) t[k] = t[-k] = Lanes<S>{};
 
   // The bound of Toeplitz::norm for a small matrix: its first row, its first column, and its mean row sum.
   Pack ofColumn{};

@@ -10,13 +10,15 @@
 #include "fft/roots.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 #include "toeplitz/mirror.h"
 
 namespace structsolve {
 namespace {
 
 // About √ε, where the error of replacing the wrap equals that of scaling by D.
-constexpr double kLeastWrap = 0x1p-26;
+constexpr double kMinWrap = 0x1p-26;
 constexpr double kStableWrap = 4;
 
 // The power of two that is taken out of the column, so that no product with the wrap overflows.
@@ -100,7 +102,7 @@ class FourierFactors final : public Factorization<S> {
   void store(Results& out) const override { out.number(0); }
 
  private:
-  double modulus() const { return std::clamp(abs(c_.wrap()), kLeastWrap, 1 / kLeastWrap); }
+  double modulus() const { return std::clamp(abs(c_.wrap()), kMinWrap, 1 / kMinWrap); }
 
   // δᵏ, or nothing for an ordinary circulant.
   Buffer<Complex> powersOfRoot() const {
@@ -201,8 +203,14 @@ double Circulant<S>::norm() const {
 
 template <Scalar S>
 Method<S> Circulant<S>::method(const Rung& rung) const {
-  if (auto own = this->ownMethod(rung)) return std::move(*own);
+  if (auto own = Registry<S, Method<S>>::own(*this, rung)) return std::move(*own);
   return toeplitz_.method(rung);
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> Circulant<S>::leastSquaresMethod(const Rung& rung) const {
+  const bool own = rung.name == "fft" || rung.name == "square";
+  return own ? Matrix<S>::leastSquaresMethod(rung) : toeplitz_.leastSquaresMethod(rung);
 }
 
 template <Scalar S>

@@ -31,6 +31,8 @@ class Circulant : public Matrix<S> {
   double bytes() const override { return toeplitz_.bytes(); }
   // A MethodEntry<Circulant> of that name, or else the method of asToeplitz().
   Method<S> method(const Rung& rung) const override;
+  LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const override;
+  Determinant<S> determinant(const Rung& rung) const override { return toeplitz_.determinant(rung); }
   FactorizationPtr<S> restore(Arguments& state) const override;
   bool decidesSingularity() const override { return toeplitz_.decidesSingularity(); }
   PreciseProduct<S> preciseProduct(int bits) const override;

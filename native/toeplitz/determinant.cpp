@@ -7,19 +7,20 @@
 
 #include "runtime/task.h"
 #include "solve/factored.h"
+#include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {
 namespace {
 
 // A similarity whose condition number is below 2^this can gain too little.
-constexpr double kLeastGainInBits = 8;
+constexpr double kMinGainInBits = 8;
 // Doubles span fewer bits than this.
-constexpr double kMostSlope = 4096;
+constexpr double kMaxSlope = 4096;
 // The slope keeps 36 bits after the point.
 constexpr int kBisections = 48;
-constexpr Index kMostDenseSize = 200;
-constexpr Index kMostPivotedSize = 4000;
+constexpr Index kMaxDenseSize = 200;
+constexpr Index kMaxPivotedSize = 4000;
 
 // The log₂ρ at which the largest entries below and above the diagonal are equal, and log₂ of their size.
 template <Scalar S>
@@ -35,7 +36,7 @@ std::pair<double, double> balanceOf(const Toeplitz<S>& t) {
   double slope = 0;
   for (int bisection = 1; bisection <= kBisections; ++bisection) {
     checkpoint();
-    const double step = timesPowerOfTwo(kMostSlope, -bisection);
+    const double step = timesPowerOfTwo(kMaxSlope, -bisection);
     slope += peak(slope, 0, middle) > peak(slope, middle + 1, band.size()) ? step : -step;
   }
   return {slope, peak(slope, 0, band.size())};
@@ -45,17 +46,19 @@ template <Scalar S>
 std::optional<LogDeterminant<S>> balancedDeterminant(const Toeplitz<S>& t, const Settings& settings) {
   const Index n = t.rows();
   const auto [slope, peak] = balanceOf(t);
-  if (std::abs(slope) * static_cast<double>(n) < kLeastGainInBits) return std::nullopt;
+  if (std::abs(slope) * static_cast<double>(n) < kMinGainInBits) return std::nullopt;
   const double top = std::floor(peak);
   auto diagonals = Buffer<S>::tabulate(2 * n - 1, [&, slope = slope](Index place) {
     const auto lag = static_cast<double>(place - (n - 1));
     const double whole = std::round(slope * lag);
-    const auto shift = static_cast<int>(std::clamp(whole - top, -kMostSlope, kMostSlope));
+    const auto shift = static_cast<int>(std::clamp(whole - top, -kMaxSlope, kMaxSlope));
     return timesPowerOfTwo(S(t.diagonals()[place]), shift) * std::exp2(std::fma(slope, lag, -whole));
   });
   const Toeplitz<S> balanced(n, n, std::move(diagonals));
-  const char* rungs = n <= kMostDenseSize ? "dense" : n <= kMostPivotedSize ? "levinson gko" : "doubling hss";
-  LogDeterminant<S> result = logDeterminantOf<S>(balanced, Ladder(rungs, settings));
+  const Ladder ladder = n <= kMaxDenseSize     ? Ladder({Step{"dense"}}, settings)
+                        : n <= kMaxPivotedSize ? Ladder({Step{"levinson"}, Step{"gko"}}, settings)
+                                               : Ladder({Step{"doubling"}, Step{"hss"}}, settings);
+  LogDeterminant<S> result = logDeterminantOf<S>(balanced, ladder);
   if (result.isZero()) return std::nullopt;
   result.multiplyByPowerOfTwo(top * static_cast<double>(n));
   return result;
@@ -68,16 +71,16 @@ std::optional<LogDeterminant<S>> determinantOf(const Toeplitz<S>& t, const Setti
     for (Index k = 0; k < t.rows(); ++k) result.multiply(t.at(0));
     return result;
   }
-  if (const auto banded = t.method({"closed-form", "", settings, true}).factor()->logDeterminant()) return banded;
+  if (const auto banded = t.determinant({{kClosedForm}, settings, true})) return banded;
   return t.symmetry() == Symmetry::kNone ? balancedDeterminant(t, settings) : std::nullopt;
 }
 
 template <Scalar S>
-Method<S> determinantMethod(const Toeplitz<S>& t, const Rung& rung) {
-  return determinantOnly<S>([&t, settings = rung.settings] { return determinantOf(t, settings); });
+Determinant<S> betterDeterminant(const Toeplitz<S>& t, const Rung& rung) {
+  return determinantOf(t, rung.settings);
 }
 
-const MethodEntry<Toeplitz, determinantMethod<double>, determinantMethod<Complex>> determinantEntry{"determinant"};
+const MethodEntry<Toeplitz, betterDeterminant<double>, betterDeterminant<Complex>> determinantEntry{kBetterDeterminant};
 
 }  // namespace
 }  // namespace structsolve

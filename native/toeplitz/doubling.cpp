@@ -49,18 +49,18 @@ struct Residuals {
 template <Scalar S>
 class Transfer {
  public:
-  static Index footprint(Index steps, int rows) { return 2 * rows * ScratchStack::footprint<S>(kMostLanes + steps); }
+  static Index footprint(Index steps, int rows) { return 2 * rows * ScratchStack::footprint<S>(kMaxLanes + steps); }
 
   Transfer(ScratchStack& stack, Index steps, int rows) : steps_(steps) {
     for (int i = 0; i < 2 * rows; ++i) {
-      entries_[i] = stack.take<S>(kMostLanes + steps);
-      entries_[i][kMostLanes - 1] = S{};
+      entries_[i] = stack.take<S>(kMaxLanes + steps);
+      entries_[i][kMaxLanes - 1] = S{};
     }
   }
 
   Index steps() const { return steps_; }
-  Span<S> operator()(int row, int column) const { return entries_[2 * row + column].slice(kMostLanes, steps_); }
-  View<S> timesZ(int row, int column) const { return entries_[2 * row + column].slice(kMostLanes - 1, steps_ + 1); }
+  Span<S> operator()(int row, int column) const { return entries_[2 * row + column].slice(kMaxLanes, steps_); }
+  View<S> timesZ(int row, int column) const { return entries_[2 * row + column].slice(kMaxLanes - 1, steps_ + 1); }
 
   // The Φ of fewer steps, in the same memory.
   Transfer shortened(Index steps) const {
@@ -94,7 +94,7 @@ class Doubling {
 
   // The doubles of stack that run() needs.
   Index footprint(Index steps) const {
-    if (steps <= kLeafSteps) return 9 * ScratchStack::footprint<S>(kLeafSteps + kMostLanes);
+    if (steps <= kLeafSteps) return 9 * ScratchStack::footprint<S>(kLeafSteps + kMaxLanes);
     const Index length = fastLength(steps);
     const Index spectra = 2 * sides_ * ScratchStack::footprint<Complex>(kIsComplex<S> ? length : length / 2);
     return spectra + 2 * sides_ * ScratchStack::footprint<S>(length / 2) + std::max(spectra, footprint(length / 2));
@@ -197,7 +197,7 @@ class Doubling {
   Index runLeaf(const Residuals<S>& residuals, Index first, Index ending, const Transfer<S>& phi, ScratchStack stack) {
     Index steps = phi.steps();
     const auto padded = [&](View<S> start) {
-      const Span<S> vector = stack.take<S>(steps + kMostLanes);
+      const Span<S> vector = stack.take<S>(steps + kMaxLanes);
       copy(start, vector);
       setZero(vector.from(start.size()));
       return vector.first(steps);

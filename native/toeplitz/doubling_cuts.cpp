@@ -21,7 +21,7 @@ constexpr CutSearch kQuickSearch{24, 2048, 40, 2};
 constexpr CutSearch kThoroughSearch{10, 1024, 48, 1};
 // From here on the error decides whether refinement converges at all.
 constexpr Index kThoroughSteps = 400'000;
-constexpr Index kMostMinorRetreat = 8;
+constexpr Index kMaxMinorRetreat = 8;
 // Minor cuts leave the major ones a step of slack for this many still to come.
 constexpr Index kStepsPerReserved = 80;
 
@@ -48,7 +48,7 @@ template <Scalar S>
 Index Cuts::retreat(View<S> pivots, Index later, Index ending) {
   const CutSearch& search = thorough_ ? kThoroughSearch : kQuickSearch;
   const Index allowed = ending >= search.majorRun ? std::min(search.mostMajorRetreat, slack_)
-                                                  : std::min(kMostMinorRetreat, slack_ - later / kStepsPerReserved);
+                                                  : std::min(kMaxMinorRetreat, slack_ - later / kStepsPerReserved);
   const Index most = std::min(allowed, pivots.size() / 2);
   if (later == 0 || most <= 0) return 0;
 

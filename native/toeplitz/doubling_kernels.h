@@ -13,7 +13,7 @@ struct Pair {
   Span<S> backward;
 };
 
-// The state of a run of m steps. Every vector may be read and written kMostLanes entries past its end.
+// The state of a run of m steps. Every vector may be read and written kMaxLanes entries past its end.
 template <Scalar S>
 struct SchurLeaf {
   bool hermitian;
@@ -36,7 +36,7 @@ struct DoublingKernels {
   // `behind`. Returns how many it took before a reflection coefficient passed `mostReflection`.
   static Index reflect(const SchurLeaf<S>& leaf, double mostReflection);
 
-  // A column of the Φ of the first entries.forward.size() steps. The entries start as zeros, with kMostLanes more.
+  // A column of the Φ of the first entries.forward.size() steps. The entries start as zeros, with kMaxLanes more.
   static void multiplyOut(const Pair<S>& reflections, int column, const Pair<S>& entries);
 
   // (x, y) ← (a·x + b·y, c·x + d·y), entry by entry, for matrix = {a, b, c, d}.

@@ -1,6 +1,7 @@
 // Pivoted elimination on the Cauchy-like form of a square Toeplitz matrix (Gohberg, Kailath and Olshevsky 1995).
 // O(n²) time, O(n) memory. It needs no nonsingular minors, and with Sweet and Brent's pivoting is stable in practice.
-#include "cauchy/fourier_form.h"
+#include "gko/fourier_form.h"
+#include "solve/registry.h"
 #include "toeplitz/cyclic_generator.h"
 
 namespace structsolve {

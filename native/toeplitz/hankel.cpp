@@ -2,7 +2,9 @@
 
 #include "runtime/vector_ops.h"
 #include "solve/forwarding.h"
+#include "solve/least_squares/factors.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -21,6 +23,13 @@ Buffer<S> reversedCopy(View<S> x) {
   Buffer<S> result(x.size());
   reverse(x, result);
   return result;
+}
+
+// J is ⌊n/2⌋ exchanges.
+template <Scalar S>
+Determinant<S> withSignOfReversal(Determinant<S> determinant, Index size) {
+  if (determinant && size / 2 % 2 == 1) determinant->multiply(S{-1});
+  return determinant;
 }
 
 // H⁻¹ = J·T⁻¹
@@ -46,10 +55,7 @@ class ReversedFactors final : public ForwardingFactors<S> {
   }
 
   std::optional<LogDeterminant<S>> logDeterminant() const override {
-    auto determinant = factors_->logDeterminant();
-    // J is ⌊n/2⌋ exchanges.
-    if (determinant && size_ / 2 % 2 == 1) determinant->multiply(S{-1});
-    return determinant;
+    return withSignOfReversal(factors_->logDeterminant(), size_);
   }
 
  private:
@@ -84,10 +90,22 @@ void Hankel<S>::applyAdjoint(View<S> x, Span<S> y) const {
 
 template <Scalar S>
 Method<S> Hankel<S>::method(const Rung& rung) const {
-  if (auto own = this->ownMethod(rung)) return std::move(*own);
+  if (auto own = Registry<S, Method<S>>::own(*this, rung)) return std::move(*own);
   Method<S> method = reversed_.method(rung);
   method.factor = [this, factor = std::move(method.factor)] { return fromReversed(factor()); };
   return method;
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> Hankel<S>::leastSquaresMethod(const Rung& rung) const {
+  if (rung.name == "square") return Matrix<S>::leastSquaresMethod(rung);
+  return reversed_.leastSquaresMethod(rung).adapted(
+      [this](LeastSquaresPtr<S> factors) { return withReversedUnknowns<S>(reversed_, std::move(factors)); });
+}
+
+template <Scalar S>
+Determinant<S> Hankel<S>::determinant(const Rung& rung) const {
+  return withSignOfReversal(reversed_.determinant(rung), this->columns());
 }
 
 template <Scalar S>

@@ -25,6 +25,8 @@ class Hankel : public Matrix<S> {
   double bytes() const override { return reversed_.bytes(); }
   // A MethodEntry<Hankel> of that name, or else the method of reversed().
   Method<S> method(const Rung& rung) const override;
+  LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const override;
+  Determinant<S> determinant(const Rung& rung) const override;
   FactorizationPtr<S> restore(Arguments& state) const override;
   bool decidesSingularity() const override { return reversed_.decidesSingularity(); }
   InverseNorm knownInverseNorm() const override { return reversed_.knownInverseNorm(); }

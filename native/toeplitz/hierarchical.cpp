@@ -1,6 +1,7 @@
 // The methods "hss" and "block-lu" for a square Toeplitz matrix, through its two generators of rank 2.
 #include "hss/block_lu.h"
 #include "hss/hss.h"
+#include "solve/registry.h"
 #include "toeplitz/cyclic_generator.h"
 
 namespace structsolve {

@@ -16,14 +16,14 @@
 namespace structsolve {
 namespace {
 
-constexpr int kMostRefinements = 6;
+constexpr int kMaxRefinements = 6;
 // A residual of the generators, relative to ‖T‖ and their norms, that refinement cannot lower.
 constexpr double kSettled = 2 * kEpsilon;
 // Generators that are further off than this, and that a plain step does not mend, are worth a few steps of GMRES.
 constexpr double kFarOff = 1e-13;
-constexpr int kPatience = 20;
+constexpr int kMaxColumnRefinements = 20;
 // A formula that leaves this much of a random right side gains at least four digits a step on any other.
-constexpr double kMostContraction = 1e-7;
+constexpr double kMaxContraction = 1e-7;
 // From this length on, transforms that do not depend on each other are worth a thread each.
 constexpr Index kThreadedFormulaLength = 16384;
 
@@ -78,12 +78,12 @@ template <Scalar S>
 class InversionFormula final : public Factorization<S> {
  public:
   // The generators start as zeros: write them, then call prepare().
-  InversionFormula(const Toeplitz<S>& t, std::optional<LogDeterminant<S>> determinant, bool polished = false)
+  InversionFormula(const Toeplitz<S>& t, std::optional<LogDeterminant<S>> determinant, bool prepared = false)
       : t_(t),
         n_(t.rows()),
         generators_(Buffer<S>::zeros(2 * stride() + kGeneratorMargin)),
         determinant_(determinant),
-        polished_(polished) {
+        prepared_(prepared) {
     polynomial(1)[n_] = S{1};
   }
 
@@ -163,18 +163,18 @@ class InversionFormula final : public Factorization<S> {
   }
 
   // The formula corrects its own generators, so the error is squared at each step, as in Newton's iteration.
-  void polish() override {
-    if (std::exchange(polished_, true) || n_ == 0) return;
+  void prepareForMany() override {
+    if (std::exchange(prepared_, true) || n_ == 0) return;
     determinant_.reset();
     pivots_ = {};
     Defect<S> defect = defectOf(t_, u(), v());
-    for (int step = 0; step < kMostRefinements && defect.error > kSettled; ++step) {
+    for (int step = 0; step < kMaxRefinements && defect.error > kSettled; ++step) {
       FundamentalSystem<S> next = corrected<S>(*this, defect, u(), v());
       const auto improves = [&] { return defectOf(t_, next.u, next.v).error < defect.error / 2; };
       if (!improves()) {
         if (!(defect.error > kFarOff)) return;
         const auto correct = [&](View<S> lack, View<S> old, Span<S> result) {
-          solveAndRefine<S>(t_, *this, lack, result, kFarOff, kPatience);
+          solveAndRefine<S>(t_, *this, lack, result, kFarOff, kMaxColumnRefinements);
           addMultiple(1.0, old, result);
         };
         correct(defect.ofU, u(), next.u);
@@ -198,7 +198,7 @@ class InversionFormula final : public Factorization<S> {
     Buffer<Complex> spectra[2];
   };
 
-  Index stride() const { return roundUp(n_ + 1, kMostLanes) + kGeneratorMargin; }
+  Index stride() const { return roundUp(n_ + 1, kMaxLanes) + kGeneratorMargin; }
   Span<S> polynomial(Index which) const { return generators_.slice(kGeneratorMargin + which * stride(), n_ + 1); }
 
   template <class Body>
@@ -211,7 +211,7 @@ class InversionFormula final : public Factorization<S> {
   Buffer<S> generators_;
   std::optional<LogDeterminant<S>> determinant_;
   Buffer<S> pivots_;
-  bool polished_;
+  bool prepared_;
   Side cyclic_;
   Side negacyclic_;
 };
@@ -227,7 +227,7 @@ class TradedFactors final : public ForwardingFactors<S> {
     if (traded_) factors_->store(out);
   }
 
-  void polish() override {
+  void prepareForMany() override {
     if (traded_) return;
     auto formula = std::make_unique<InversionFormula<S>>(t_, std::nullopt, true);
     if (t_.rows() > 0) {
@@ -235,7 +235,7 @@ class TradedFactors final : public ForwardingFactors<S> {
       const Buffer<S> b = randomVector<S>(t_.rows(), 2);
       const Buffer<S> x(b.size());
       formula->solve(b, x);
-      if (!(norm2(residualOf(t_, b, x)) <= kMostContraction * norm2(b))) return factors_->polish();
+      if (!(norm2(residualOf(t_, b, x)) <= kMaxContraction * norm2(b))) return factors_->prepareForMany();
     }
     factors_ = std::move(formula);
     traded_ = true;
@@ -245,7 +245,7 @@ class TradedFactors final : public ForwardingFactors<S> {
   FundamentalSystem<S> generators() const {
     FundamentalSystem<S> best{Buffer<S>::zeros(t_.rows()), Buffer<S>::zeros(t_.rows())};
     Defect<S> defect = defectOf(t_, best.u, best.v);
-    for (int step = 0; step < kMostRefinements && defect.error > kSettled; ++step) {
+    for (int step = 0; step < kMaxRefinements && defect.error > kSettled; ++step) {
       FundamentalSystem<S> next = corrected(*factors_, defect, best.u, best.v);
       orthogonalize(next.u, next.v);
       Defect<S> left = defectOf(t_, next.u, next.v);

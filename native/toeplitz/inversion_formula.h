@@ -7,8 +7,8 @@
 
 namespace structsolve {
 
-// Any multiple of u may have been added to v. store() lists both. polish() refines them against t and forgets the
-// determinant, of whose pivots a probe would no longer say anything.
+// Any multiple of u may have been added to v. store() lists both. prepareForMany() refines them against t and forgets
+// the determinant, of whose pivots a probe would no longer say anything.
 template <Scalar S>
 FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, const FundamentalSystem<S>& generators,
                                      std::optional<LogDeterminant<S>> determinant = std::nullopt);
@@ -17,8 +17,8 @@ FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, const FundamentalSyst
 template <Scalar S>
 FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors);
 
-// Solves with `factors` until polish(), which trades them for the formula unless t is too ill conditioned for it.
-// Toeplitz::method applies this to the methods that need it.
+// Solves with `factors` until prepareForMany(), which trades them for the formula unless t is too ill conditioned for
+// it. Toeplitz::method applies this to the methods that need it.
 template <Scalar S>
 FactorizationPtr<S> withInversionFormula(const Toeplitz<S>& t, FactorizationPtr<S> factors);
 

@@ -9,7 +9,7 @@ namespace structsolve {
 // Up to this size four triangular products cost less than the transforms and their set-up.
 template <Scalar S>
 inline constexpr Index kDirectInverseSize = kIsComplex<S> ? 48 : 96;
-inline constexpr Index kGeneratorMargin = Index{2} * kMostLanes;
+inline constexpr Index kGeneratorMargin = Index{2} * kMaxLanes;
 
 template <Level L, Scalar S>
 struct InversionKernels {

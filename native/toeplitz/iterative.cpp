@@ -1,13 +1,10 @@
 // The methods "pcg" and "gmres" on a Toeplitz matrix, at O(n log n) a step.
+#include "solve/registry.h"
 #include "toeplitz/preconditioners.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve {
 namespace {
-
-// What a solve by doubling costs, in steps with a circulant; measured from n = 2¹⁰ to 2¹⁴.
-constexpr Index kHermitianBudget = 14;
-constexpr Index kGeneralBudget = 25;
 
 template <Scalar S>
 KrylovSetup<S> setupFor(const Toeplitz<S>& t, const Rung& rung) {
@@ -17,8 +14,7 @@ KrylovSetup<S> setupFor(const Toeplitz<S>& t, const Rung& rung) {
                 if (rung.name == "pcg") requireHermitianForPcg(hermitian);
                 return makePreconditioner<S>({t.diagonals(), hermitian}, rung);
               },
-          .preconditionerBytes = preconditionerBytes<S>(t.rows(), 0, rung),
-          .budget = hermitian ? kHermitianBudget : kGeneralBudget};
+          .preconditionerBytes = preconditionerBytes<S>(t.rows(), 0, rung)};
 }
 
 template <Scalar S>

@@ -9,6 +9,7 @@
 #include "toeplitz/levinson.h"
 
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 #include "toeplitz/inversion_formula.h"
 #include "toeplitz/levinson_kernels.h"
 
@@ -47,7 +48,7 @@ const MethodEntry<Toeplitz, levinsonMethod<double>, levinsonMethod<Complex>> lev
 }  // namespace
 
 MinorLimits limitsOf(const Rung& rung) {
-  if (rung.variant == "definite") return {.mostReflection = 2, .definite = true};
+  if (rung.mode == Mode::kDefinite) return {.mostReflection = 2, .definite = true};
   return rung.last ? MinorLimits{} : MinorLimits{.mostReflection = kHopelessReflection};
 }
 
@@ -78,7 +79,7 @@ Predictors<S> predictByLevinson(View<S> diagonals, Symmetry symmetry, const Mino
     return result;
   }
 
-  const Index stride = roundUp(n, kMostLanes) + kLevinsonMargin;
+  const Index stride = roundUp(n, kMaxLanes) + kLevinsonMargin;
   const auto work = Buffer<S>::zeros(4 * stride);
   const Index centre = 3 * stride - 1;  // so that t(−1) begins a cache line
   reverse(diagonals, work.slice(centre - (n - 1), diagonals.size()));

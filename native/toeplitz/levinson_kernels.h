@@ -8,7 +8,7 @@
 namespace structsolve {
 
 // How far the recursion reads and writes past the ends of its vectors, where it must find zeros.
-inline constexpr Index kLevinsonMargin = Index{2} * kMostLanes;
+inline constexpr Index kLevinsonMargin = Index{2} * kMaxLanes;
 
 template <Scalar S>
 struct LevinsonState {

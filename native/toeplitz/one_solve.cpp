@@ -1,8 +1,8 @@
-// The rung "one-solve:<rung>" for a Hermitian Toeplitz matrix under a low-rank term (Zhang, Zheng, Jiang & Byun).
+// The step "one-solve" for a Hermitian Toeplitz matrix under a low-rank term (Zhang, Zheng, Jiang & Byun).
 // An iteration finds the first column of the inverse, whose mirror image is the last, and the circulant inversion
 // formula then serves every further right side in O(n log n). It divides by (T⁻¹)₀₀, so it is for definite matrices.
 #include "runtime/vector_ops.h"
-#include "solve/inner_rung.h"
+#include "solve/registry.h"
 #include "toeplitz/inversion_formula.h"
 
 namespace structsolve {
@@ -28,7 +28,7 @@ template <Scalar S>
 Method<S> oneSolveMethod(const Toeplitz<S>& t, const Rung& rung) {
   t.requireSquare(rung);
   if (t.symmetry() != Symmetry::kHermitian || t.rows() == 0) fail(Code::kBreakdown, "the matrix is not Hermitian");
-  const Method<S> inner = t.method(innerRung(rung));
+  const Method<S> inner = t.method(rung.innerRung());
   return {.bytes = inner.bytes + bytesOf<S>(kFormulaVectors * static_cast<double>(t.rows())),
           .factor = [&t, factor = inner.factor] { return formulaFrom(t, *factor()); }};
 }

@@ -18,7 +18,7 @@ namespace {
 // Larger leaves pivot over more roots and lose fewer digits, at a cost in proportion.
 constexpr Index kLeafRoots = 256;
 // A condition is difficult when its pivot is below this, with it and the basis both scaled to 1.
-constexpr double kLeastPivot = 1e-4;
+constexpr double kMinPivot = 1e-4;
 // Difficult conditions cost the square of their number, which may be this many times the number of all.
 constexpr Index kDifficultWork = 4096;
 
@@ -175,7 +175,7 @@ class Interpolation {
     std::vector<Index> numbers;
     for (Index k = coset.first; k < layers_ * order_; k += coset.stride) numbers.push_back(k);
     Leaf leaf(Dense<Complex>::copyOf(conditions), std::move(numbers), roots_, order_);
-    leaf.eliminate(degrees_, kLeastPivot);
+    leaf.eliminate(degrees_, kMinPivot);
     for (const Index number : leaf.unmet()) difficult_.push_back(number);
     if (std::ssize(difficult_) * std::ssize(difficult_) > kDifficultWork * layers_ * order_) {
       fail(Code::kBreakdown, "interpolation met ", difficult_.size(), " difficult points, too many to postpone; ",

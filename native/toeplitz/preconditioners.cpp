@@ -104,19 +104,19 @@ FactorizationPtr<S> bandPreconditioner(const Preconditioned<S>& matrix, View<S> 
 
 template <Scalar S>
 FactorizationPtr<S> makePreconditioner(const Preconditioned<S>& matrix, const Rung& rung) {
-  const std::string& choice = rung.variant;
-  if (choice == "none" || matrix.diagonals.empty()) return nullptr;
+  const Preconditioner choice = rung.preconditioner;
+  if (choice == Preconditioner::kNone || matrix.diagonals.empty()) return nullptr;
   const auto circulant = [&](Window window) {
     return std::make_unique<CirculantPreconditioner<S>>(matrix, window, rung.name == "pcg");
   };
-  if (choice == "strang") return circulant(Window::kStrang);
-  if (choice == "chan") return circulant(Window::kChan);
-  if (choice == "band" || !matrix.band.empty()) {
+  if (choice == Preconditioner::kStrang) return circulant(Window::kStrang);
+  if (choice == Preconditioner::kChan) return circulant(Window::kChan);
+  if (choice == Preconditioner::kBand || !matrix.band.empty()) {
     return bandPreconditioner<S>(matrix, fitBand(matrix.diagonals, matrix.hermitian).diagonals);
   }
   if (auto strang = circulant(Window::kStrang); !strang->repaired()) return strang;
   // Every other choice takes dozens of steps, which is more than a direct method costs.
-  if (!rung.last) fail(Code::kNotConverged, "Strang's circulant is singular or indefinite");
+  if (rung.budget > 0) fail(Code::kNotConverged, "Strang's circulant is singular or indefinite");
   if (matrix.hermitian) {
     if (const BandFit<S> fit = fitBand(matrix.diagonals, true); fit.close)
       return bandPreconditioner<S>(matrix, fit.diagonals);
@@ -126,13 +126,10 @@ FactorizationPtr<S> makePreconditioner(const Preconditioned<S>& matrix, const Ru
 
 template <Scalar S>
 double preconditionerBytes(Index size, Index bandDiagonals, const Rung& rung) {
-  const std::string& choice = rung.variant;
+  const Preconditioner choice = rung.preconditioner;
   const auto n = static_cast<double>(size);
-  if (choice == "none") return 0;
-  if (choice == "strang" || choice == "chan") return bytesOf<S>(4 * n);
-  if (!choice.empty() && choice != "band") {
-    fail(Code::kInvalidArgument, "preconditioner must be 'strang', 'chan', 'band' or 'none', but is '", choice, "'");
-  }
+  if (choice == Preconditioner::kNone) return 0;
+  if (choice == Preconditioner::kStrang || choice == Preconditioner::kChan) return bytesOf<S>(4 * n);
   const Index width = std::max(kFittedBandwidth, bandDiagonals);
   return BandLu<S>::bytesFor(size, width, width);
 }

@@ -15,6 +15,7 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 #include "toeplitz/mirror.h"
 
 namespace structsolve {
@@ -41,8 +42,8 @@ void inRuns(Index first, Index last, const Body& body) {
 }
 
 // A generator's two vectors lie end to end, each after this many spare entries.
-constexpr Index kGap = kMostLanes;
-Index storageFor(Index n) { return 2 * (kGap + roundUp(n, kMostLanes)); }
+constexpr Index kGap = kMaxLanes;
+Index storageFor(Index n) { return 2 * (kGap + roundUp(n, kMaxLanes)); }
 
 template <Scalar S>
 Method<S> schurMethod(const Toeplitz<S>& t, const Rung& rung) {

@@ -32,7 +32,7 @@ struct SchurRecursion {
 };
 
 // Where the rows from `first` up to `end` of each column go: entry (i, k) at (k − first)·stride + i − first. Up to
-// kMostLanes more rows may be written, but none past n.
+// kMaxLanes more rows may be written, but none past n.
 template <Scalar S>
 struct SchurRecord {
   Span<S> entries;

@@ -17,7 +17,7 @@ class ScratchStack {
   // The doubles that take() uses up. The gap keeps vectors of a power-of-two length out of the same cache sets.
   template <Scalar S>
   static Index footprint(Index size) {
-    return (kIsComplex<S> ? 2 : 1) * (roundUp(size, kMostLanes) + 5 * kMostLanes);
+    return (kIsComplex<S> ? 2 : 1) * (roundUp(size, kMaxLanes) + 5 * kMaxLanes);
   }
 
   template <Scalar S>

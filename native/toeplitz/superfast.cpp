@@ -1,12 +1,13 @@
 // The methods "doubling" and "interpolation": two ways to the inversion formula in O(n log² n), neither of them stable.
 //
 // Doubling loses most where it starts, so unless the diagonal is large it starts from the best conditioned of a few
-// leading submatrices, solved with pivoting. "doubling:perturbed" factors T + δ·I instead, whose leading minors do not
-// vanish where those of T do, and leaves the difference to refinement. It gives no determinant.
+// leading submatrices, solved with pivoting. In its perturbed mode it factors T + δ·I instead, whose leading minors do
+// not vanish where those of T do, and leaves the difference to refinement. It gives no determinant.
 #include <algorithm>
 
 #include "dense/lu.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 #include "toeplitz/inversion_formula.h"
 #include "toeplitz/mirror.h"
 
@@ -14,14 +15,14 @@ namespace structsolve {
 namespace {
 
 // Past this reflection coefficient the formula has too few digits for refinement to start from.
-constexpr double kMostReflection = 1e8;
+constexpr double kMaxReflection = 1e8;
 // δ over ‖t‖/n, which is about the least singular value of a random matrix. Rounding errors grow as 1/δ².
 constexpr double kShift = 1;
 // Each solve costs a twentieth of the factorization, and the next rung ten times the factorization.
-constexpr int kSuperfastPatience = 40;
+constexpr int kSuperfastRefinements = 40;
 // From this size on, GMRES often stalls for a while before it converges, and a step is cheap beside the next rung.
-constexpr Index kPatientSize = 200'000;
-constexpr int kLongPatience = 120;
+constexpr Index kLongSize = 200'000;
+constexpr int kLongRefinements = 120;
 // The number of leading submatrices to choose from.
 constexpr Index kStarts = 8;
 // A submatrix this much weaker than a later one is worth passing over.
@@ -76,7 +77,7 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
   const bool hermitian = t.symmetry() == Symmetry::kHermitian;
   const DoublingForm form = hermitian ? DoublingForm::kHermitian : DoublingForm::kGeneral;
   if (n == 1) return inversionFormula(t, predictByDoubling(t.diagonals(), form));
-  const bool perturbed = rung.variant == "perturbed";
+  const bool perturbed = rung.mode == Mode::kPerturbed;
   Buffer<S> shifted;
   if (perturbed) {
     shifted = Buffer<S>::copyOf(t.diagonals());
@@ -87,7 +88,7 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
   Start<S> start = bestStart(diagonals, perturbed ? kStarts + 1 : 1, hermitian);
   if (start.strength == 0) fail(Code::kBreakdown, "no small leading minor is nonsingular; use method 'auto'");
   Predictors<S> predictors =
-      continueByDoubling(diagonals, start.forward, start.backward, form, rung.last ? 1e300 : kMostReflection);
+      continueByDoubling(diagonals, start.forward, start.backward, form, rung.last ? 1e300 : kMaxReflection);
   for (Index k = start.forward.size(); k < n; ++k) start.determinant.multiply(predictors.pivots[k]);
 
   FundamentalSystem<S> generators{std::move(predictors.forward), std::move(predictors.backward)};
@@ -106,7 +107,7 @@ Method<S> doublingMethod(const Toeplitz<S>& t, const Rung& rung) {
   const double vectors = t.symmetry() == Symmetry::kHermitian ? 16 : 28;
   return {.bytes = bytesOf<S>(vectors * static_cast<double>(t.rows())),
           .factor = [&t, rung] { return factorByDoubling(t, rung); },
-          .patience = t.rows() < kPatientSize ? kSuperfastPatience : kLongPatience};
+          .maxRefinements = t.rows() < kLongSize ? kSuperfastRefinements : kLongRefinements};
 }
 
 template <Scalar S>
@@ -114,7 +115,7 @@ Method<S> interpolationMethod(const Toeplitz<S>& t, const Rung& rung) {
   t.requireSquare(rung);
   return {.bytes = bytesOf<Complex>(40.0 * static_cast<double>(t.rows())),
           .factor = [&t] { return inversionFormula(t, interpolateInverse(t.diagonals())); },
-          .patience = kSuperfastPatience};
+          .maxRefinements = kSuperfastRefinements};
 }
 
 const MethodEntry<Toeplitz, doublingMethod<double>, doublingMethod<Complex>> doublingEntry{"doubling"};

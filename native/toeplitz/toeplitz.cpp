@@ -3,15 +3,15 @@
 #include "toeplitz/toeplitz.h"
 
 #include <algorithm>
-#include <array>
 
 #include "fft/direct_product.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/precise_product.h"
+#include "solve/registry.h"
 #include "toeplitz/inversion_formula.h"
 #include "toeplitz/mirror.h"
-#include "toeplitz/pieces.h"
+#include "toeplitz/overlap_save.h"
 #include "toeplitz/toeplitz_kernels.h"
 #include "toeplitz/tridiagonal.h"
 
@@ -29,9 +29,6 @@ constexpr Index kLongSide = 65536;
 constexpr Index kLongestSum = 256;
 // Up to this size the norms of a row and a column are within a factor of about ten of the matrix's.
 constexpr Index kPlainNormSize = 64;
-// The methods whose factors take much longer over a solve than the inversion formula does.
-constexpr std::array<std::string_view, 9> kSlowToSolve{"gko",        "hss",       "schur",         "dense",   "split",
-                                                       "look-ahead", "embedding", "bunch-kaufman", "block-lu"};
 
 template <Scalar S>
 bool multipliesDirectly(Index terms, Index sums) {
@@ -205,7 +202,7 @@ double Toeplitz<S>::bytes() const {
 template <Scalar S>
 Method<S> Toeplitz<S>::method(const Rung& rung) const {
   Method<S> method = Matrix<S>::method(rung);
-  if (std::find(kSlowToSolve.begin(), kSlowToSolve.end(), rung.name) != kSlowToSolve.end()) {
+  if (rung.compact) {
     requireSquare(rung);
     method.factor = [this, factor = std::move(method.factor)] { return withInversionFormula(*this, factor()); };
   }

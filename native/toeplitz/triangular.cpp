@@ -7,6 +7,7 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/registry.h"
 #include "toeplitz/inversion_formula.h"
 
 namespace structsolve {
@@ -15,7 +16,7 @@ namespace {
 // So many coefficients come from plain substitution, which is backward stable and at this length no slower.
 constexpr Index kSubstitutedTerms = 64;
 // Beyond this the early entries of a solution would lose digits that substitution keeps.
-constexpr double kMostSeriesGrowth = 1e3;
+constexpr double kMaxSeriesGrowth = 1e3;
 
 template <Scalar S>
 FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t, bool yields) {
@@ -40,7 +41,7 @@ FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t, bool yields) {
     generators.u[0] = S{1} / diagonal;
   }
   const double growth = std::max(largestPart(generators.u) * abs(diagonal), largestPart(generators.v));
-  if (yields && !(growth <= kMostSeriesGrowth)) fail(Code::kBreakdown, "the reciprocal series grows");
+  if (yields && !(growth <= kMaxSeriesGrowth)) fail(Code::kBreakdown, "the reciprocal series grows");
   return inversionFormula<S>(t, generators, determinant);
 }
 
@@ -48,7 +49,7 @@ template <Scalar S>
 Method<S> triangularMethod(const Toeplitz<S>& t, const Rung& rung) {
   t.requireSquare(rung);
   return {.bytes = bytesOf<S>(12.0 * static_cast<double>(t.rows())),
-          .factor = [&t, yields = rung.variant == "bounded"] { return factorTriangular(t, yields); }};
+          .factor = [&t, yields = rung.mode == Mode::kBounded] { return factorTriangular(t, yields); }};
 }
 
 const MethodEntry<Toeplitz, triangularMethod<double>, triangularMethod<Complex>> triangularEntry{"triangular"};

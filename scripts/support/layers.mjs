@@ -1,5 +1,17 @@
+import { posix } from 'node:path';
+
 /** The folders of native/ from the bottom up. A folder that is not named holds a structure. */
-const LAYERS = [['runtime'], ['fft', 'dense'], ['solve'], [], ['signal', 'markov', 'interpolation'], ['addon']];
+const LAYERS = [
+  ['runtime'],
+  ['fft', 'dense'],
+  ['solve'],
+  ['gko', 'hss', 'generators'],
+  [],
+  ['compose'],
+  ['factors'],
+  ['signal', 'gaussian', 'markov', 'interpolation', 'spectra'],
+  ['addon', 'wasm'],
+];
 const STRUCTURES = LAYERS.findIndex((folders) => folders.length === 0);
 
 /** Headers that only one folder may include. */
@@ -40,4 +52,34 @@ export function findLayerViolations(sources) {
     if (reached.has(from)) violations.push(`${file} includes ${header}, but ${to} depends on ${from}`);
   }
   return violations;
+}
+
+/** A factorization names its matrix's type, and the matrix builds it. No code runs along this edge. */
+const TYPE_EDGE = ['lib/factorization.ts', 'lib/matrix.ts'];
+
+/**
+ * Finds imports that lead back to the file that makes them.
+ * @param {Record<string, string>} sources Texts by path, as `lib/core/plan.ts`.
+ * @returns {string[]}
+ */
+export function findImportCycles(sources) {
+  const importsOf = (file) =>
+    [...sources[file].matchAll(/^(?:import|export)( type)?\s(?:[^;']*?from )?'(\..*?)'/gm)].flatMap(
+      ([, type, path]) => {
+        const base = posix.join(posix.dirname(file), path);
+        const target = [`${base}.ts`, `${base}/index.ts`].find((candidate) => candidate in sources);
+        return !target || (type && file === TYPE_EDGE[0] && target === TYPE_EDGE[1]) ? [] : [target];
+      },
+    );
+  const cycles = [];
+  const done = new Set();
+  const visit = (file, trail) => {
+    if (trail.includes(file)) cycles.push(`import cycle: ${[...trail.slice(trail.indexOf(file)), file].join(' → ')}`);
+    else if (!done.has(file)) {
+      for (const target of new Set(importsOf(file))) visit(target, [...trail, file]);
+      done.add(file);
+    }
+  };
+  for (const file of Object.keys(sources)) visit(file, []);
+  return cycles;
 }

@@ -106,6 +106,13 @@ const withAsync = ({ name, values }, target) => {
 const verbs = [
   method(T, 'StructuredMatrix.multiply', complexB, { out: complexZeros(3) }),
   method(T, 'StructuredMatrix.rcond', choices),
+  method(T, 'StructuredMatrix.explain', {
+    ...choices,
+    ...limits,
+    onSingular: 'throw',
+    condition: true,
+    accuracy: 'full',
+  }),
   ...[
     ['solve', b, { ...choices, ...one, accuracy: 'full' }],
     ['solveMany', [b, complexB], { ...choices, ...many, accuracy: 'full' }],

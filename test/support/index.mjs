@@ -1,5 +1,5 @@
 export * from './dense.mjs';
 export * from './families.mjs';
-export * from './least_squares.mjs';
+export * from './least-squares.mjs';
 export * from './vectors.mjs';
 export * from './verbs.mjs';

@@ -114,10 +114,15 @@ class AugmentedRefinement {
 };
 
 template <Scalar S>
-const LeastSquaresFactors<S>& leastSquaresFactorsOf(const Foothold<S>& foothold) {
-  const auto* factors = dynamic_cast<const LeastSquaresFactors<S>*>(foothold.factors.get());
-  if (factors == nullptr) fail(Code::kInvalidArgument, "a native call named a method that is not for least squares");
-  return *factors;
-}
+using LeastSquaresRungFactors = RungFactorsOf<LeastSquaresFactors<S>>;
+
+// Refinement starts from zero, and does all the work.
+template <Scalar S>
+class LeastSquaresCriterion : public Criterion<S, LeastSquaresFactors<S>> {
+ public:
+  void start(const LeastSquaresRungFactors<S>& /*current*/, std::span<System<S>> systems) const final {
+    for (const System<S>& system : systems) setZero(system.x);
+  }
+};
 
 }  // namespace structsolve

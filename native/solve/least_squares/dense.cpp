@@ -4,6 +4,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -55,14 +56,14 @@ class DenseQr final : public LeastSquaresFactors<S> {
 };
 
 template <Scalar S>
-Method<S> denseQrMethod(const Matrix<S>& a, const Rung& rung) {
+LeastSquaresMethod<S> denseQrMethod(const Matrix<S>& a, const Rung& rung) {
   const auto n = static_cast<double>(std::min(a.rows(), a.columns()));
   return {.bytes = bytesOf<S>(n * (static_cast<double>(a.rows() + a.columns()) + n)) + leastSquaresBytes(a),
           .factor = [&a, damping = rung.settings.damping] { return std::make_unique<DenseQr<S>>(a, damping); },
           .stable = true};
 }
 
-const MethodEntry<Matrix, denseQrMethod<double>, denseQrMethod<Complex>> denseLeastSquaresEntry{"ls/dense"};
+const MethodEntry<Matrix, denseQrMethod<double>, denseQrMethod<Complex>> denseLeastSquaresEntry{"dense"};
 
 }  // namespace
 }  // namespace structsolve

@@ -10,7 +10,7 @@ namespace structsolve {
 namespace {
 
 // Beyond this, λ² may overflow.
-constexpr double kMostDamping = 1e100;
+constexpr double kMaxDamping = 1e100;
 // Relative to the norm. Rounding puts ε/λ² of the residual into x, so with much less x is mostly noise.
 constexpr double kUsefulDamping = 1e-5;
 
@@ -32,7 +32,7 @@ std::optional<ColumnUnits> columnUnitsOf(const Matrix<S>& a, double damping) {
 }
 
 template <Scalar S>
-class SmallGradient final : public Criterion<S> {
+class SmallGradient final : public LeastSquaresCriterion<S> {
  public:
   SmallGradient(const Matrix<S>& a, const Ladder& ladder)
       : original_(a),
@@ -45,14 +45,14 @@ class SmallGradient final : public Criterion<S> {
   // Whether any rung found the matrix too ill conditioned for it.
   bool doubtsRank() const { return doubtsRank_; }
 
-  void prepare(const Foothold<S>& foothold) override {
-    const LeastSquaresFactors<S>& factors = leastSquaresFactorsOf(foothold);
+  void prepare(const LeastSquaresRungFactors<S>& current) override {
+    const LeastSquaresFactors<S>& factors = *current.factors;
     fullRank_ = ladder_.settings.damping > factors.resolution() * b_.norm() ||
                 (units_ ? factors.recoversRandomVector(b_, units_->weights) : factors.findsFullRank(b_));
     if (fullRank_) return;
     doubtsRank_ = true;
-    const Rung& rung = ladder_.rungs[foothold.rung];
-    if (!foothold.method.stable) {
+    const Rung& rung = ladder_.rungs[current.rung];
+    if (!current.method.stable) {
       fail(Code::kNotConverged, "the matrix is too ill-conditioned for method '", publicName(rung), "'; add damping",
            ladder_.settings.named ? " or try method 'auto'" : "");
     }
@@ -63,13 +63,14 @@ class SmallGradient final : public Criterion<S> {
     }
   }
 
-  Refined refine(const Foothold<S>& foothold, const System<S>& system, int patience) const override {
+  Refined refine(const LeastSquaresRungFactors<S>& current, const System<S>& system,
+                 int maxRefinements) const override {
     AugmentedRefinement<S> refinement(b_, system.b, system.x, ladder_.settings, units_ ? &*units_ : nullptr);
     Refined best{refinement.error(), refinement.norms()};
     Index iterations = 0;
-    for (int step = 0, stalls = 0; step < patience && stalls < 2; ++step) {
+    for (int step = 0, stalls = 0; step < maxRefinements && stalls < 2; ++step) {
       checkpoint();
-      iterations += refinement.step(leastSquaresFactorsOf(foothold));
+      iterations += refinement.step(*current.factors);
       stalls = refinement.error() < 0.5 * best.backwardError ? 0 : stalls + 1;
       if (refinement.error() < best.backwardError) {
         best = {refinement.error(), refinement.norms(), step};
@@ -84,9 +85,9 @@ class SmallGradient final : public Criterion<S> {
     return best;
   }
 
-  void assess(const Foothold<S>& foothold, const Refined& /*first*/) override {
+  void assess(const LeastSquaresRungFactors<S>& current, const Refined& /*first*/) override {
     if (!ladder_.settings.condition) return;
-    const LeastSquaresFactors<S>& factors = leastSquaresFactorsOf(foothold);
+    const LeastSquaresFactors<S>& factors = *current.factors;
     const double damping = ladder_.settings.damping;
     norm_ = std::hypot(estimateNorm(b_, 6), damping);
     inverseNorm_ = 1 / factors.estimateLeastValue(b_, 5);
@@ -97,7 +98,8 @@ class SmallGradient final : public Criterion<S> {
     rcond_ = rcondOf(estimateNorm(original_, 6), timesPowerOfTwo(1 / least, -balanced_->matrix->exponent()));
   }
 
-  void conclude(const Foothold<S>& /*foothold*/, const System<S>& system, Refined& refined) const override {
+  void conclude(const LeastSquaresRungFactors<S>& /*current*/, const System<S>& system,
+                Refined& refined) const override {
     refined.singular = refined.huge;
     if (ladder_.settings.condition) refined.forwardErrorBound = errorBound(system.x, refined);
     if (balanced_ == nullptr || balanced_->scaling.rows.empty()) return;
@@ -138,7 +140,7 @@ class SmallGradient final : public Criterion<S> {
 };
 
 template <Scalar S>
-void minimise(const Matrix<S>& a, Ladder ladder, std::string_view dampedRungs, std::span<Side<S>> sides) {
+void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides) {
   if (a.rows() == 0 || a.columns() == 0 || isZeroMatrix(a, ladder.settings)) {
     for (Side<S>& side : sides) {
       side.certificate.norms.residual = norm2(side.b);
@@ -149,15 +151,15 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::string_view dampedRungs, s
   }
   Settings settings = ladder.settings;
   settings.damping = timesPowerOfTwo(settings.damping, -a.exponent());
-  if (settings.damping > kMostDamping * a.norm()) {
-    fail(Code::kInvalidArgument, "damping must be at most ", kMostDamping, " times the norm of the matrix");
+  if (settings.damping > kMaxDamping * a.norm()) {
+    fail(Code::kInvalidArgument, "damping must be at most ", kMaxDamping, " times the norm of the matrix");
   }
-  const bool wantsLeastNorm = !dampedRungs.empty();
+  const bool wantsLeastNorm = !ladder.fallback.empty();
   if (wantsLeastNorm) settings.returnSingular = false;
   ladder.adopt(settings);
   SmallGradient<S> criterion(a, ladder);
   try {
-    return solveCertified<S>(a, criterion.balanced(), ladder, criterion, sides);
+    return solveCertified<S, LeastSquaresFactors<S>>(a, criterion.balanced(), ladder, criterion, sides);
   } catch (const Error& error) {
     const bool ranOut = allowsNextRung(error) || error.code == Code::kTooLarge;
     if (!wantsLeastNorm || !(error.code == Code::kSingular || (ranOut && criterion.doubtsRank()))) throw;
@@ -167,7 +169,7 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::string_view dampedRungs, s
     for (Side<S>& side : sides) side.certificate.rung += static_cast<int>(ladder.rungs.size());
   };
   try {
-    minimiseWithLeastNorm(a, Ladder(dampedRungs, settings), sides);
+    minimiseWithLeastNorm(a, Ladder(ladder.fallback, settings), sides);
   } catch (const Error&) {
     renumber();
     throw;
@@ -178,10 +180,9 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::string_view dampedRungs, s
 void leastSquares(Arguments& in, Results& /*out*/) {
   in.withScalar([&]<Scalar S>() {
     Ladder ladder(in);
-    const std::string_view dampedRungs = in.text();
     SideList<S> list(in);
     const MatrixPtr<S> a = readKeyedMatrix<S>(in);
-    list.solveWith(*a, [&](std::span<Side<S>> sides) { minimise<S>(*a, std::move(ladder), dampedRungs, sides); });
+    list.solveWith(*a, [&](std::span<Side<S>> sides) { minimise<S>(*a, std::move(ladder), sides); });
   });
 }
 

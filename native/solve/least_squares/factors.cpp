@@ -107,9 +107,9 @@ class Weighted final : public Wrapping<S> {
 
 // (−λ·q, p/λ) solves it for (g/λ, −λ·f).
 template <Scalar S>
-class Exchanged final : public Wrapping<S> {
+class Exchanged final : public LeastSquaresFactors<S> {
  public:
-  Exchanged(FactorizationPtr<S> factors, double damping) : Wrapping<S>(std::move(factors)), damping_(damping) {}
+  Exchanged(LeastSquaresPtr<S> factors, double damping) : factors_(std::move(factors)), damping_(damping) {}
 
   Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
                        const Approach<S>& approach) const override {
@@ -117,24 +117,24 @@ class Exchanged final : public Wrapping<S> {
     const Augmented<S> found{Buffer<S>(side.lower.size()), Buffer<S>(side.upper.size())};
     scale(1 / damping_, side.lower, turned.upper);
     scale(-damping_, side.upper, turned.lower);
-    const Index steps = factors().solveAugmented(turned, found, approach);
+    const Index steps = factors_->solveAugmented(turned, found, approach);
     scale(damping_, found.lower, solution.upper);
     scale(-1 / damping_, found.upper, solution.lower);
     return steps;
   }
 
-  double resolution() const override { return factors().resolution(); }
+  double resolution() const override { return factors_->resolution(); }
+  double bytes() const override { return factors_->bytes(); }
 
  private:
-  const LeastSquaresFactors<S>& factors() const { return static_cast<const LeastSquaresFactors<S>&>(*this->inner_); }
-
+  LeastSquaresPtr<S> factors_;
   double damping_;
 };
 
 }  // namespace
 
 template <Scalar S>
-FactorizationPtr<S> exchangedFactors(FactorizationPtr<S> factors, double damping) {
+LeastSquaresPtr<S> exchangedFactors(LeastSquaresPtr<S> factors, double damping) {
   return std::make_unique<Exchanged<S>>(std::move(factors), damping);
 }
 
@@ -205,22 +205,12 @@ bool LeastSquaresFactors<S>::recoversRandomVector(const Tall<S>& b, const Weight
 }
 
 template <Scalar S>
-void LeastSquaresFactors<S>::solve(View<S> /*b*/, Span<S> x) const {
-  setZero(x);
-}
-
-template <Scalar S>
-void LeastSquaresFactors<S>::solveAdjoint(View<S> /*b*/, Span<S> x) const {
-  setZero(x);
-}
-
-template <Scalar S>
-FactorizationPtr<S> seminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal) {
+LeastSquaresPtr<S> seminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal) {
   return std::make_unique<Seminormal<S>>(a, std::move(normal));
 }
 
 template <Scalar S>
-FactorizationPtr<S> correctedSeminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal, double damping) {
+LeastSquaresPtr<S> correctedSeminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal, double damping) {
   return std::make_unique<CorrectedSeminormal<S>>(a, std::move(normal), damping);
 }
 
@@ -228,20 +218,20 @@ FactorizationPtr<S> correctedSeminormalFactors(const Operator<S>& a, Factorizati
 double augmentedWeight(double matrixNorm, double damping) { return std::fmax(damping, 1e-11 * matrixNorm); }
 
 template <Scalar S>
-FactorizationPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight, bool stable) {
+LeastSquaresPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight, bool stable) {
   return std::make_unique<Weighted<S>>(std::move(factors), weight, stable);
 }
 
-template FactorizationPtr<double> exchangedFactors(FactorizationPtr<double>, double);
-template FactorizationPtr<Complex> exchangedFactors(FactorizationPtr<Complex>, double);
+template LeastSquaresPtr<double> exchangedFactors(LeastSquaresPtr<double>, double);
+template LeastSquaresPtr<Complex> exchangedFactors(LeastSquaresPtr<Complex>, double);
 template class LeastSquaresFactors<double>;
 template class LeastSquaresFactors<Complex>;
-template FactorizationPtr<double> seminormalFactors(const Operator<double>&, FactorizationPtr<double>);
-template FactorizationPtr<Complex> seminormalFactors(const Operator<Complex>&, FactorizationPtr<Complex>);
-template FactorizationPtr<double> correctedSeminormalFactors(const Operator<double>&, FactorizationPtr<double>, double);
-template FactorizationPtr<Complex> correctedSeminormalFactors(const Operator<Complex>&, FactorizationPtr<Complex>,
-                                                              double);
-template FactorizationPtr<double> augmentedFactors(FactorizationPtr<double>, double, bool);
-template FactorizationPtr<Complex> augmentedFactors(FactorizationPtr<Complex>, double, bool);
+template LeastSquaresPtr<double> seminormalFactors(const Operator<double>&, FactorizationPtr<double>);
+template LeastSquaresPtr<Complex> seminormalFactors(const Operator<Complex>&, FactorizationPtr<Complex>);
+template LeastSquaresPtr<double> correctedSeminormalFactors(const Operator<double>&, FactorizationPtr<double>, double);
+template LeastSquaresPtr<Complex> correctedSeminormalFactors(const Operator<Complex>&, FactorizationPtr<Complex>,
+                                                             double);
+template LeastSquaresPtr<double> augmentedFactors(FactorizationPtr<double>, double, bool);
+template LeastSquaresPtr<Complex> augmentedFactors(FactorizationPtr<Complex>, double, bool);
 
 }  // namespace structsolve

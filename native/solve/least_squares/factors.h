@@ -2,7 +2,7 @@
 // square. With λ the damping, it solves the augmented system
 //     p + B·q = f,    B*·p − λ²·q = g.
 // For B = A and (f, g) = (b, 0), q is x and p is the residual. For B = A* and (f, g) = (0, b), p is the x of least
-// norm. A method is a MethodEntry whose name begins with "ls/", and whose `factor` gives LeastSquaresFactors.
+// norm. A method is a MethodEntry that gives a LeastSquaresMethod.
 #pragma once
 
 #include "solve/adjoint.h"
@@ -50,8 +50,12 @@ struct Approach {
 };
 
 template <Scalar S>
-class LeastSquaresFactors : public Factorization<S> {
+class LeastSquaresFactors {
  public:
+  virtual ~LeastSquaresFactors() = default;
+
+  virtual double bytes() const = 0;
+
   // (p, q) from (f, g), approximately. Returns the number of iterations, if it iterates.
   virtual Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
                                const Approach<S>& approach) const = 0;
@@ -70,36 +74,39 @@ class LeastSquaresFactors : public Factorization<S> {
 
   // The least singular value of [B; λ·I], from above; or that of the matrix which the scaling turned into B.
   double estimateLeastValue(const Tall<S>& b, int steps, const Scaling& scaling = {}) const;
-
-  // The driver starts from zero, and does all else through solveAugmented.
-  void solve(View<S> b, Span<S> x) const final;
-  void solveAdjoint(View<S> b, Span<S> x) const final;
 };
+
+template <Scalar S>
+using LeastSquaresPtr = std::unique_ptr<LeastSquaresFactors<S>>;
 
 // The seminormal equations, on any `normal` whose solve() is (B*·B + λ²·I)⁻¹ to a relative error of ε·κ².
 template <Scalar S>
-FactorizationPtr<S> seminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal);
+LeastSquaresPtr<S> seminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal);
 
 // The same, corrected once (Björck 1987), on the R of a backward stable QR. They square no condition number.
 template <Scalar S>
-FactorizationPtr<S> correctedSeminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal, double damping);
+LeastSquaresPtr<S> correctedSeminormalFactors(const Operator<S>& a, FactorizationPtr<S> normal, double damping);
 
 // The α for augmentedFactors.
 double augmentedWeight(double matrixNorm, double damping);
 
 // On factors of [α·I, B; B*, −λ²/α·I]. Stable ones square no condition number.
 template <Scalar S>
-FactorizationPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight, bool stable = true);
+LeastSquaresPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight, bool stable = true);
 
 // Turns factors for a square B into factors for B*, whose damped system is the same with its halves exchanged.
 template <Scalar S>
-FactorizationPtr<S> exchangedFactors(FactorizationPtr<S> factors, double damping);
+LeastSquaresPtr<S> exchangedFactors(LeastSquaresPtr<S> factors, double damping);
+
+// Turns factors for A into factors for A with the order of its columns reversed.
+template <Scalar S>
+LeastSquaresPtr<S> withReversedUnknowns(const Operator<S>& a, LeastSquaresPtr<S> factors);
 
 // LSQR (Paige and Saunders 1982). The preconditioner may be null; its solve() is near (B*·B + λ²·I)⁻¹, and Hermitian
 // positive definite. Gives up after `budget` iterations, unless the rung is the last or has its own limit.
 template <Scalar S>
-FactorizationPtr<S> lsqrFactors(const Operator<S>& a, FactorizationPtr<S> preconditioner, const Rung& rung,
-                                Index budget);
+LeastSquaresPtr<S> lsqrFactors(const Operator<S>& a, FactorizationPtr<S> preconditioner, const Rung& rung,
+                               Index budget);
 
 // The memory of LSQR and of the driver, beside that of the factors.
 template <Scalar S>

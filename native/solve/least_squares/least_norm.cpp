@@ -16,47 +16,49 @@ constexpr std::array kDampings{1e-6, 1e-8, 1e-10, 1e-12};
 // A pass ends when a step moves A·x by more than this share of the step before.
 constexpr double kSlowest = 0.3;
 // A last step above this, relative to the problem, came from a singular value near λ and not from rounding.
-constexpr double kMostNoise = 1e-11;
+constexpr double kMaxNoise = 1e-11;
 
 struct DampingTooLarge {};
 
 template <Scalar S>
-class LeastNorm final : public Criterion<S> {
+class LeastNorm final : public LeastSquaresCriterion<S> {
  public:
   LeastNorm(const Matrix<S>& a, const Settings& settings, bool iterates)
       : a_(a), b_(a), settings_(settings), strict_(settings), iterates_(iterates) {
     strict_.tolerance = std::min(settings.tolerance, Settings{}.tolerance);
   }
 
-  void prepare(const Foothold<S>& foothold) override {
-    if (foothold.method.stable || settings_.damping > leastSquaresFactorsOf(foothold).resolution() * a_.norm()) return;
+  void prepare(const LeastSquaresRungFactors<S>& current) override {
+    if (current.method.stable || settings_.damping > current.factors->resolution() * a_.norm()) return;
     fail(Code::kNotConverged, "the singular values are too small for the methods of this matrix; add damping");
   }
 
-  Refined refine(const Foothold<S>& foothold, const System<S>& system, int patience) const override {
+  Refined refine(const LeastSquaresRungFactors<S>& current, const System<S>& system,
+                 int maxRefinements) const override {
     const auto witness = Buffer<S>::zeros(a_.rows());
-    if (patience == 0) return measure(system, witness);
-    const Pass first = iterate(foothold, system.b, system.x, witness);
+    if (maxRefinements == 0) return measure(system, witness);
+    const Pass first = iterate(current, system.b, system.x, witness);
     Pass second = first;
     if (iterates_ && first.solved) {
       const Buffer<S> fitted(a_.rows());
       const Buffer<S> rest(a_.rows());
       combine<S>(1, system.b, -1, witness, fitted);
-      second = iterate(foothold, fitted, system.x, rest);
+      second = iterate(current, fitted, system.x, rest);
       addMultiple<S>(1, rest, witness);
     }
     Refined refined = measure(system, witness);
     refined.steps = first.steps + (iterates_ ? second.steps : 0);
-    const bool settled = std::max(first.lastStep, second.lastStep) <= kMostNoise;
+    const bool settled = std::max(first.lastStep, second.lastStep) <= kMaxNoise;
     if (!iterates_) return refined;
     if (!second.solved) return {};
     if (!settled || refined.backwardError > settings_.tolerance) throw DampingTooLarge{};
     return refined;
   }
 
-  void assess(const Foothold<S>& /*foothold*/, const Refined& /*first*/) override {}
+  void assess(const LeastSquaresRungFactors<S>& /*current*/, const Refined& /*first*/) override {}
 
-  void conclude(const Foothold<S>& /*foothold*/, const System<S>& /*system*/, Refined& refined) const override {
+  void conclude(const LeastSquaresRungFactors<S>& /*current*/, const System<S>& /*system*/,
+                Refined& refined) const override {
     refined.singular = true;
     refined.forwardErrorBound = kInfinity;
   }
@@ -71,16 +73,16 @@ class LeastNorm final : public Criterion<S> {
   };
 
   // Refines until nothing improves, since an error along the null space would never be taken out again.
-  bool solveDamped(const Foothold<S>& foothold, View<S> side, Span<S> x, Span<S> residual) const {
+  bool solveDamped(const LeastSquaresRungFactors<S>& current, View<S> side, Span<S> x, Span<S> residual) const {
     setZero(x);
     setZero(residual);
     if (largestPart(side) == 0) return true;
     AugmentedRefinement<S> refinement(b_, side, x, strict_);
     const Buffer<S> change(x.size());
     double before = kInfinity;
-    for (int step = 0; step < foothold.method.patience; ++step) {
+    for (int step = 0; step < current.method.maxRefinements; ++step) {
       checkpoint();
-      refinement.step(leastSquaresFactorsOf(foothold));
+      refinement.step(*current.factors);
       combine<S>(1, refinement.x(), -1, x, change);
       copy<S>(refinement.x(), x);
       const double moved = norm2<S>(change);
@@ -91,14 +93,14 @@ class LeastNorm final : public Criterion<S> {
     return refinement.error() <= strict_.tolerance;
   }
 
-  Pass iterate(const Foothold<S>& foothold, View<S> b, Span<S> x, Span<S> witness) const {
+  Pass iterate(const LeastSquaresRungFactors<S>& current, View<S> b, Span<S> x, Span<S> witness) const {
     const auto residual = Buffer<S>::copyOf(b);
     const Buffer<S> step(x.size());
     const Buffer<S> image(b.size());
     setZero(x);
     Pass pass;
     for (double before = kInfinity;; ++pass.steps) {
-      pass.solved = solveDamped(foothold, residual, step, witness);
+      pass.solved = solveDamped(current, residual, step, witness);
       addMultiple<S>(1, step, x);
       a_.apply(step, image);
       const double moved = norm2<S>(image);
@@ -140,7 +142,7 @@ void minimiseWithLeastNorm(const Matrix<S>& a, Ladder ladder, std::span<Side<S>>
     ladder.adopt(settings);
     LeastNorm<S> criterion(a, settings, iterates);
     try {
-      return solveCertified<S>(a, nullptr, ladder, criterion, sides);
+      return solveCertified<S, LeastSquaresFactors<S>>(a, nullptr, ladder, criterion, sides);
     } catch (const DampingTooLarge&) {
       continue;
     }

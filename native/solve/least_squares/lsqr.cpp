@@ -5,6 +5,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -193,25 +194,25 @@ class Lsqr final : public LeastSquaresFactors<S> {
 };
 
 template <Scalar S>
-Method<S> lsqrMethod(const Matrix<S>& a, const Rung& rung) {
+LeastSquaresMethod<S> lsqrMethod(const Matrix<S>& a, const Rung& rung) {
   // Dense QR, the next rung, costs about as much as this many steps.
   const Index budget = std::clamp<Index>(std::min(a.rows(), a.columns()), 100, 5000);
   return {.bytes = leastSquaresBytes(a),
           .factor = [&a, rung, budget] { return lsqrFactors<S>(a, nullptr, rung, budget); },
-          .patience = 5};
+          .maxRefinements = 5};
 }
 
-const MethodEntry<Matrix, lsqrMethod<double>, lsqrMethod<Complex>> lsqrEntry{"ls/lsqr"};
+const MethodEntry<Matrix, lsqrMethod<double>, lsqrMethod<Complex>> lsqrEntry{"lsqr"};
 
 }  // namespace
 
 template <Scalar S>
-FactorizationPtr<S> lsqrFactors(const Operator<S>& a, FactorizationPtr<S> preconditioner, const Rung& rung,
-                                Index budget) {
+LeastSquaresPtr<S> lsqrFactors(const Operator<S>& a, FactorizationPtr<S> preconditioner, const Rung& rung,
+                               Index budget) {
   return std::make_unique<Lsqr<S>>(a, std::move(preconditioner), rung, budget);
 }
 
-template FactorizationPtr<double> lsqrFactors(const Operator<double>&, FactorizationPtr<double>, const Rung&, Index);
-template FactorizationPtr<Complex> lsqrFactors(const Operator<Complex>&, FactorizationPtr<Complex>, const Rung&, Index);
+template LeastSquaresPtr<double> lsqrFactors(const Operator<double>&, FactorizationPtr<double>, const Rung&, Index);
+template LeastSquaresPtr<Complex> lsqrFactors(const Operator<Complex>&, FactorizationPtr<Complex>, const Rung&, Index);
 
 }  // namespace structsolve

@@ -1,6 +1,8 @@
-// Least squares for a square matrix without damping, on a method of its plain solve: the rung "square/name".
+// Least squares for a square matrix without damping, on a method of its plain solve: the step "square".
 #include "runtime/vector_ops.h"
+#include "solve/ladder.h"
 #include "solve/least_squares/factors.h"
+#include "solve/registry.h"
 
 namespace structsolve {
 namespace {
@@ -32,22 +34,20 @@ class SquareFactors final : public LeastSquaresFactors<S> {
 };
 
 template <Scalar S>
-Method<S> squareMethod(const Matrix<S>& a, const Rung& rung) {
+LeastSquaresMethod<S> squareMethod(const Matrix<S>& a, const Rung& rung) {
   if (a.rows() != a.columns() || rung.settings.damping != 0) {
-    fail(Code::kInvalidArgument, "method '", rung.name, "' needs a square matrix and no damping");
+    fail(Code::kInvalidArgument, "method '", publicName(rung), "' needs a square matrix and no damping");
   }
-  auto plain = std::make_shared<Rung>(rung);
-  plain->name.erase(0, rung.name.rfind('/') + 1);
+  const auto plain = std::make_shared<const Rung>(rung.innerRung());
   Method<S> method = a.method(*plain);
   method.bytes += leastSquaresBytes(a);
-  method.streams = false;
-  method.factor = [plain, factor = std::move(method.factor), stable = method.stable] {
-    return std::make_unique<SquareFactors<S>>(factor(), stable);
+  const auto adapt = [plain, stable = method.stable](FactorizationPtr<S> factors) {
+    return std::make_unique<SquareFactors<S>>(std::move(factors), stable);
   };
-  return method;
+  return std::move(method).template adapted<LeastSquaresFactors<S>>(adapt);
 }
 
-const MethodEntry<Matrix, squareMethod<double>, squareMethod<Complex>> squareEntry{"square/"};
+const MethodEntry<Matrix, squareMethod<double>, squareMethod<Complex>> squareEntry{"square"};
 
 }  // namespace
 }  // namespace structsolve

@@ -2,7 +2,7 @@
 import { inverse, StructSolveError } from 'structsolve';
 
 import { abs, sub } from '../complex.mjs';
-import { leastSquaresError } from '../least_squares.mjs';
+import { leastSquaresError } from '../least-squares.mjs';
 import { isComplex, mapParts, norm, relativeError, toComplex } from '../vectors.mjs';
 import { timesScalar } from './reference.mjs';
 import { pick } from './sequences.mjs';

@@ -2,7 +2,7 @@
 import { QrDecomposition } from 'ml-matrix';
 
 import { CompensatedSum, Dense } from '../dense.mjs';
-import { realForm } from '../least_squares.mjs';
+import { realForm } from '../least-squares.mjs';
 import { createRandom, isComplex, mapParts, norm, toComplex } from '../vectors.mjs';
 import { listOf } from './sequences.mjs';
 import { conjugated } from './specimens.mjs';

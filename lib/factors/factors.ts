@@ -1,0 +1,238 @@
+// The factorizations that return their factors.
+import type { Limits, ThreeFactors } from '../../binding';
+import { ASYNC_KEYS, readAsyncOptions, run, runAsync } from '../core/run';
+import { readBoolean, readNonnegative, readOptions, readPositive } from '../input/scalars';
+import { readMatrix, type StructuredMatrix } from '../matrix';
+import type { AsyncOptions } from '../options';
+import type { Field } from '../types';
+import { Factor } from './factor';
+import { PROBE_KEYS, type ProbeOptions, readLimits } from './limits';
+
+const DEFAULT_ORTHOGONALITY = 1e-8;
+/** Times the size and ‖A‖, a bound on what rounding leaves of a zero eigenvalue. */
+const NEGLIGIBLE_PER_ROW = 4 * Number.EPSILON;
+
+/** The options of {@link cholesky}. */
+export interface CholeskyOptions extends ProbeOptions {
+  /** With `false` the factor takes O(n) memory, and each product or solve forms its columns again. */
+  store?: boolean;
+}
+
+/** The options of {@link qr}. */
+export interface QrOptions extends ProbeOptions {
+  /** The largest `orthogonalityError` to accept. The default is 1e-8. */
+  orthogonality?: number;
+}
+
+/** The options of {@link inertia}. */
+export interface InertiaOptions extends ProbeOptions {
+  /** Eigenvalues of at most this times ‖A‖₂ count as zero. The default is 4nε. */
+  negligible?: number;
+}
+
+/** A unit lower triangle, a diagonal or block diagonal, and a unit upper triangle. */
+export interface TriangularFactors<F extends Field = Field> {
+  L: Factor<F>;
+  D: Factor<F>;
+  U: Factor<F>;
+}
+
+/** The result of {@link blockLdu}. */
+export interface BlockFactors<F extends Field = Field> extends TriangularFactors<F> {
+  /** The orders of the blocks of D. */
+  blockSizes: number[];
+}
+
+/** The result of {@link qr}. */
+export interface QrFactors<F extends Field = Field> {
+  Q: Factor<F>;
+  R: Factor<F>;
+  /** ‖Q*Qx − x‖/‖x‖ for a random x. */
+  orthogonalityError: number;
+}
+
+/** Z has the shape of an hourglass, X of a cross and W of a bow tie. Z and W have unit diagonals. */
+export interface ButterflyFactors<F extends Field = Field> {
+  Z: Factor<F>;
+  X: Factor<F>;
+  W: Factor<F>;
+}
+
+/** The numbers of positive, negative and zero eigenvalues. */
+export interface Inertia {
+  positive: number;
+  negative: number;
+  zero: number;
+}
+
+function readCall(matrix: unknown, options: unknown, ...keys: string[]): [Limits, Record<string, unknown>] {
+  const { isComplex } = readMatrix(matrix, 'the matrix');
+  const fields = readOptions(options, [...PROBE_KEYS, ...keys]);
+  return [readLimits(isComplex, fields), fields];
+}
+
+function squareFactors<F extends Field>(A: StructuredMatrix<F>, handles: ThreeFactors): Factor<F>[] {
+  return handles.map((handle) => new Factor(handle, A.rows, A.rows, A.isComplex));
+}
+
+/**
+ * The lower triangular L with A = L·L*, in O(n²), for a positive definite Toeplitz, Hankel, Toeplitz-like or block
+ * Toeplitz matrix. `L.multiplyInverse` whitens a series with covariance A, and `L.multiply` simulates one from white noise.
+ *
+ * @example
+ * ```js
+ * import { cholesky, toeplitz } from 'structsolve';
+ *
+ * const covariance = toeplitz({ column: [1, 0.5, 0.25, 0.125] });
+ * const innovations = cholesky(covariance, { store: false }).multiplyInverse([0.3, 0.1, -0.4, 0.2]);
+ * ```
+ */
+export function cholesky<F extends Field>(A: StructuredMatrix<F>, options?: CholeskyOptions): Factor<F> {
+  const [limits, { store }] = readCall(A, options, 'store');
+  const stores = readBoolean(store, 'store', true);
+  const [handle] = run(A.traits().choleskyRoutine ?? 'cholesky', ...limits, stores, ...A.keyed());
+  return new Factor(handle, A.rows, A.rows, A.isComplex);
+}
+
+/**
+ * {@link cholesky} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { choleskyAsync, toeplitz } from 'structsolve';
+ *
+ * const L = await choleskyAsync(toeplitz({ column: [4, 2, 1] }), { signal: AbortSignal.timeout(5000) });
+ * ```
+ */
+export async function choleskyAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: CholeskyOptions & AsyncOptions,
+): Promise<Factor<F>> {
+  const [limits, fields] = readCall(A, options, 'store', ...ASYNC_KEYS);
+  const [control, stores] = [readAsyncOptions(fields), readBoolean(fields.store, 'store', true)];
+  const [handle] = await runAsync(control, A.traits().choleskyRoutine ?? 'cholesky', ...limits, stores, ...A.keyed());
+  return new Factor(handle, A.rows, A.rows, A.isComplex);
+}
+
+/**
+ * A = L·D·U without pivoting, in O(n²), for a Toeplitz, Hankel, Toeplitz-like, block Toeplitz, quasi-Toeplitz or
+ * quasi-Hankel matrix, or a sum of the last two. A leading minor that is singular, or nearly so, is `ERR_BREAKDOWN`.
+ *
+ * @example
+ * ```js
+ * import { ldu, toeplitz } from 'structsolve';
+ *
+ * const { L, D, U } = ldu(toeplitz({ column: [4, 1, 0.5], row: [4, 2, 1] }));
+ * const x = U.multiplyInverse(D.multiplyInverse(L.multiplyInverse([1, 2, 3])));
+ * ```
+ */
+export function ldu<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): TriangularFactors<F> {
+  const [L, D, U] = squareFactors(A, run('ldu', ...readCall(A, options)[0], ...A.keyed()));
+  return { L, D, U };
+}
+
+/**
+ * A = L·D·U by look-ahead: D takes a block wherever a leading minor is singular or small. U = L* for a Hermitian A.
+ *
+ * @example
+ * ```js
+ * import { blockLdu, toeplitz } from 'structsolve';
+ *
+ * const { L, D, U, blockSizes } = blockLdu(toeplitz({ column: [0, 1, 0.5] })); // blockSizes is [2, 1]
+ * ```
+ */
+export function blockLdu<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): BlockFactors<F> {
+  const [left, middle, right, sizes] = run('blockLdu', ...readCall(A, options)[0], ...A.keyed());
+  const [L, D, U] = squareFactors(A, [left, middle, right]);
+  return { L, D, U, blockSizes: Array.from(sizes) };
+}
+
+/**
+ * A⁻¹ = U·D·L, whose factors are the inverses of those of {@link ldu}, with their entries formed in O(n²).
+ * The columns of U are the predictors of a Toeplitz matrix, and the orthogonal polynomials of a Hankel matrix.
+ *
+ * @example
+ * ```js
+ * import { inverseUdl, toeplitz } from 'structsolve';
+ *
+ * const { U, D, L } = inverseUdl(toeplitz({ column: [2, -1, 0] }));
+ * const x = U.multiply(D.multiply(L.multiply([1, 2, 3])));
+ * ```
+ */
+export function inverseUdl<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): TriangularFactors<F> {
+  const [U, D, L] = squareFactors(A, run('inverseUdl', ...readCall(A, options)[0], ...A.keyed()));
+  return { U, D, L };
+}
+
+/**
+ * A = Q·R in O(mn), for an m×n Toeplitz, Hankel, Toeplitz-like or block Toeplitz matrix with m ≥ n. Q is m×n, and R
+ * is upper triangular with a positive diagonal. Q loses orthogonality as the square of the condition number.
+ *
+ * @example
+ * ```js
+ * import { qr, toeplitz } from 'structsolve';
+ *
+ * const { Q, R } = qr(toeplitz({ column: [4, 1, 0.5, 2], row: [4, 2] }));
+ * const fit = R.multiplyInverse(Q.multiplyInverse([1, 2, 3, 4]));
+ * ```
+ */
+export function qr<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions): QrFactors<F> {
+  const [limits, { orthogonality = DEFAULT_ORTHOGONALITY }] = readCall(A, options, 'orthogonality');
+  const [q, r, orthogonalityError] = run('qr', ...limits, readPositive(orthogonality, 'orthogonality'), ...A.keyed());
+  const { rows, columns, isComplex } = A;
+  return {
+    Q: new Factor(q, rows, columns, isComplex),
+    R: new Factor(r, columns, columns, isComplex),
+    orthogonalityError,
+  };
+}
+
+/**
+ * A = Z·X·W by the split Schur algorithm, for a symmetric, skew or Hermitian Toeplitz matrix or a centrosymmetric
+ * Toeplitz-plus-Hankel one. The factors keep the symmetry about the centre, and only the central sections must be
+ * nonsingular.
+ *
+ * @example
+ * ```js
+ * import { toeplitz, zw } from 'structsolve';
+ *
+ * const { Z, X, W } = zw(toeplitz({ column: [0, 1, 2, 4], symmetry: 'skew-symmetric' }));
+ * ```
+ */
+export function zw<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): ButterflyFactors<F> {
+  const [Z, X, W] = squareFactors(A, run('butterfly', ...readCall(A, options)[0], false, ...A.keyed()));
+  return { Z, X, W };
+}
+
+/**
+ * A⁻¹ = W·X·Z by the split Levinson algorithm, for the matrices of {@link zw}.
+ *
+ * @example
+ * ```js
+ * import { inverseWz, toeplitz } from 'structsolve';
+ *
+ * const { W, X, Z } = inverseWz(toeplitz({ column: [4, 2, 1] }));
+ * const x = W.multiply(X.multiply(Z.multiply([1, 2, 3])));
+ * ```
+ */
+export function inverseWz<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): ButterflyFactors<F> {
+  const [W, X, Z] = squareFactors(A, run('butterfly', ...readCall(A, options)[0], true, ...A.keyed()));
+  return { W, X, Z };
+}
+
+/**
+ * Counts the positive, negative and zero eigenvalues in O(n²), for a Hermitian Toeplitz, Hankel, Toeplitz-like, block
+ * Toeplitz or Cauchy-like matrix. Singular leading minors do not matter.
+ *
+ * @example
+ * ```js
+ * import { inertia, toeplitz } from 'structsolve';
+ *
+ * console.log(inertia(toeplitz({ column: [0, 1, 2] }))); // { positive: 1, negative: 2, zero: 0 }
+ * ```
+ */
+export function inertia(A: StructuredMatrix, options?: InertiaOptions): Inertia {
+  const [limits, { negligible = NEGLIGIBLE_PER_ROW * A.rows }] = readCall(A, options, 'negligible');
+  const [positive, negative, zero] = run('inertia', ...limits, readNonnegative(negligible, 'negligible'), ...A.keyed());
+  return { positive, negative, zero };
+}

@@ -1,0 +1,1 @@
+export { type Toeplitz2dSpec, toeplitz2d } from './toeplitz2d';

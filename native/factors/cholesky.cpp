@@ -1,0 +1,151 @@
+// A = L·L* for a definite Toeplitz, Toeplitz-like, block Toeplitz or real Hankel matrix, by the stabilised Schur steps.
+// O(rank·n²) time, and backward stable. L is stored, or else formed again for each product in O(rank·n) memory.
+#include "block/schur.h"
+#include "factors/complement.h"
+#include "generators/factor_resource.h"
+#include "generators/triangle.h"
+#include "runtime/task.h"
+#include "runtime/vector_ops.h"
+#include "solve/matrix_cache.h"
+#include "toeplitz/hankel.h"
+
+namespace structsolve::classical {
+namespace {
+
+// How many columns a backward traversal holds at once.
+constexpr Index kColumnsAtOnce = 16;
+
+[[noreturn]] void failAsIndefinite(Index order) {
+  fail(Code::kNotPositiveDefinite, "the matrix is not positive definite: its leading minor of order ", order,
+       " is not positive; blockLdu factors an indefinite matrix, and method 'bunch-kaufman' solves with one");
+}
+
+// Each source shows the next column of L to a visitor. A copy goes on from the same place.
+template <Scalar S>
+class ShiftColumns {
+ public:
+  ShiftColumns(const SignedGenerator<S>& generator, Index step) : schur_(generator, {{generator.g.rows(), step}}) {}
+
+  void next(Index k, const ColumnVisitor<S>& visit) {
+    if (schur_.reduce() != 1) failAsIndefinite(k + 1);
+    visit(k, schur_.column());
+    schur_.advance();
+  }
+
+ private:
+  GeneralizedSchur<S> schur_;
+};
+
+template <Scalar S>
+class HankelColumns {
+ public:
+  explicit HankelColumns(View<S> antidiagonals) : complement_(antidiagonals) {}
+
+  void next(Index k, const ColumnVisitor<S>& visit) {
+    const Buffer<S> column(complement_.size());
+    const double pivot = real(complement_.eliminateOne(column, {}));
+    if (!(pivot > 0)) failAsIndefinite(k + 1);
+    scale<S>(std::sqrt(pivot), column, column);
+    visit(k, column);
+  }
+
+ private:
+  HankelComplement<S> complement_;
+};
+
+template <Scalar S, class Source>
+void traverseForward(Source source, Index n, const ColumnVisitor<S>& visit) {
+  const Progress progress(static_cast<double>(n));
+  for (Index k = 0; k < n; ++k) {
+    progress.reach(static_cast<double>(k));
+    source.next(k, visit);
+  }
+}
+
+// Keeps one copy of the source at each halving, which costs a factor of log n in time and in memory.
+template <Scalar S, class Source>
+void traverseBackward(const Source& start, Index first, Index count, const ColumnVisitor<S>& visit) {
+  if (count > kColumnsAtOnce) {
+    const Index half = count / 2;
+    {
+      Source middle = start;
+      for (Index k = first; k < first + half; ++k) {
+        checkpoint();
+        middle.next(k, [](Index, View<S>) {});
+      }
+      traverseBackward(middle, first + half, count - half, visit);
+    }
+    return traverseBackward(start, first, half, visit);
+  }
+  std::vector<Buffer<S>> columns;
+  Source source = start;
+  for (Index k = first; k < first + count; ++k) {
+    source.next(k, [&](Index, View<S> column) { columns.push_back(Buffer<S>::copyOf(column)); });
+  }
+  for (Index k = count - 1; k >= 0; --k) visit(first + k, columns[k]);
+}
+
+template <Scalar S, class Source>
+Traversal<S> traversalFrom(const Source& source, Index n) {
+  return [start = std::make_shared<const Source>(source), n](bool backward, const ColumnVisitor<S>& visit) {
+    backward ? traverseBackward<S>(*start, 0, n, visit) : traverseForward<S>(*start, n, visit);
+  };
+}
+
+// Going forward, whole block steps run as matrix products.
+template <Scalar S>
+Traversal<S> withBlockSteps(const BlockToeplitz<S>& t, Traversal<S> byColumns) {
+  const auto generator = std::make_shared<const BlockGenerator<S>>(blockGeneratorOf(t));
+  return [generator, byColumns](bool backward, const ColumnVisitor<S>& visit) {
+    if (backward) return byColumns(true, visit);
+    blockCholesky<S>(*generator, [&](Index first, DenseView<S> columns) {
+      for (Index j = 0; j < columns.columns(); ++j) visit(first + j, columns.column(j).from(j));
+    });
+  };
+}
+
+// The probe takes each column while it is in the cache.
+template <Scalar S>
+Factor<S> factorFrom(const Matrix<S>& matrix, const Traversal<S>& traverse, bool stores, const Limits& limits) {
+  const Index n = matrix.rows();
+  if (stores) limits.requireRoom(PackedTriangle<S>::bytesFor(n), "; with store: false the factor takes O(n) memory");
+  PackedTriangle<S> l(Half::kLower, stores ? n : 0);
+  const Buffer<S> x = probeVector<S>(n);
+  const auto product = Buffer<S>::zeros(n);
+  traverse(false, [&](Index k, View<S> column) {
+    if (stores) copy(column, l.column(k));
+    addMultiple<S>(dot<S>(column, x.from(k)), column, product.from(k));
+  });
+  limits.requireProbe(probeError<S>(matrix, x, product), "the terms of the generator cancel; compress it first");
+  return stores ? std::move(l).intoFactor() : triangularFactor<S>(Half::kLower, n, n, matrix.bytes(), traverse);
+}
+
+template <Scalar S>
+Factor<S> choleskyOf(const Matrix<S>& matrix, bool stores, const Limits& limits) {
+  requireSquare(matrix, "cholesky");
+  if (const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix)) {
+    const View<S> entries = hankel->antidiagonals();
+    if (kIsComplex<S> && largestPart(entries.imagPart()) > 0) failAsNotHermitian("cholesky", "use ldu");
+    return factorFrom(matrix, traversalFrom<S>(HankelColumns<S>(entries), matrix.rows()), stores, limits);
+  }
+  const ShiftGenerator<S> generator = squareGeneratorOf(matrix, "cholesky");
+  const auto hermitian = signedGeneratorOf(matrix, generator);
+  if (!hermitian) failAsNotHermitian("cholesky", "use ldu");
+  const Traversal<S> byColumns = traversalFrom<S>(ShiftColumns<S>(*hermitian, generator.rowStep), matrix.rows());
+  const auto* blocks = dynamic_cast<const BlockToeplitz<S>*>(&matrix);
+  const bool byBlocks = blocks != nullptr && blocks->isHermitian() && matrix.rows() > 0;
+  return factorFrom(matrix, byBlocks ? withBlockSteps(*blocks, byColumns) : byColumns, stores, limits);
+}
+
+template <Scalar S>
+void cholesky(Arguments& in, Results& out) {
+  const Limits limits(in);
+  const bool stores = in.flag();
+  const MatrixPtr<S> matrix = keepingSubnormals([&] { return readKeyedMatrix<S>(in); });
+  listSquareRoot(out, choleskyOf(*matrix, stores, limits), matrix->exponent());
+}
+
+const RoutineEntry choleskyEntry{"cholesky", flushedRoutine<cholesky<double>, cholesky<Complex>>};
+
+}  // namespace
+}  // namespace structsolve::classical

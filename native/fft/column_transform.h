@@ -1,0 +1,42 @@
+// Transforms down the columns of a panel, whose rows of kMaxLanes complex entries lie end to end. It is a tree of
+// remainders modulo z^length + 1 with a column in each lane, so nothing is transposed or reordered.
+#pragma once
+
+#include <vector>
+
+#include "runtime/buffer.h"
+
+namespace structsolve {
+
+class ColumnTransform {
+ public:
+  explicit ColumnTransform(Index atLeast);
+
+  Index length() const { return length_; }
+
+  void forward(Span<Complex> panel) const;
+  // Transforms, multiplies by the symbol or its conjugate, and transforms back, which leaves a factor of length().
+  void filter(View<Complex> symbol, bool conjugate, Span<Complex> panel) const;
+
+ private:
+  struct Pass {
+    int radix;
+    // In entries of the panel.
+    Index stride;
+    Buffer<double> twiddles;
+  };
+
+  // Without a symbol the job ends after the forward transform.
+  struct Job {
+    Span<Complex> panel;
+    View<Complex> symbol;
+    bool conjugate;
+  };
+
+  void descend(const Job& job, std::size_t depth, Index start, Index count) const;
+
+  Index length_;
+  std::vector<Pass> passes_;
+};
+
+}  // namespace structsolve

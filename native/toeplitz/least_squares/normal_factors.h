@@ -1,0 +1,23 @@
+// The Cholesky factor of a normal matrix N = B*·B + λ²I, from a generator of N − Z·N·Zᵀ.
+#pragma once
+
+#include "generators/generalized_schur.h"
+#include "generators/triangle.h"
+#include "solve/operator.h"
+
+namespace structsolve {
+
+// Its solve() is N⁻¹. Z shifts down by `step` rows. Throws kBreakdown when rounding has made N indefinite.
+template <Scalar S>
+FactorizationPtr<S> factorNormal(const classical::SignedGenerator<S>& generator, Index step);
+
+// The same from the lower Cholesky factor.
+template <Scalar S>
+FactorizationPtr<S> normalInverse(classical::PackedTriangle<S> triangle);
+
+template <Scalar S>
+double normalFactorBytes(Index size) {
+  return bytesOf<S>(0.5 * static_cast<double>(size) * static_cast<double>(size + 1));
+}
+
+}  // namespace structsolve

@@ -1,0 +1,209 @@
+// The least-squares methods of a Toeplitz matrix, for the tall B of m rows and n columns.
+//   schur  R of B*·B + λ²I by the generalized Schur algorithm, and corrected seminormal equations (Bojanczyk, Brent and
+//          de Hoog 1995). O(m log m + n²) time, n²/2 memory; for κ under about 1e6.
+//   lsqr   on FFT products, preconditioned by a circulant (R. Chan, Nagy and Plemmons 1993).
+//   gko, hss  stable factors of the augmented system, of displacement rank 4. O((m + n)²), and near-linear.
+#include <algorithm>
+
+#include "gko/fourier_form.h"
+#include "hss/hss.h"
+#include "runtime/task.h"
+#include "runtime/vector_ops.h"
+#include "solve/registry.h"
+#include "toeplitz/least_squares/normal_factors.h"
+#include "toeplitz/least_squares/tall_toeplitz.h"
+#include "toeplitz/mirror.h"
+
+namespace structsolve {
+namespace {
+
+// To a preconditioner, beside entries of about 1.
+constexpr double kNegligible = 1e-10;
+// The sum of two periodograms of white noise has a spread of 2.
+constexpr double kWhiteSpread = 3;
+
+// N − Z·N·Zᵀ for N = B*·B + λ²I is N's first row and column, plus B's first row, less its last.
+template <Scalar S>
+classical::SignedGenerator<S> normalGenerator(const TallToeplitz<S>& b, double damping) {
+  auto g = Dense<S>::zeros(b.n, 4);
+  b.b.applyAdjoint(Buffer<S>::tabulate(b.m, [&](Index i) { return b(i, 0); }), g.column(0));
+  const double corner = real(S(g(0, 0))) + damping * damping;
+  if (!(corner > 0)) fail(Code::kBreakdown, "the matrix has a first row or column of zeros; add damping");
+  g(0, 0) = corner;
+  scale(1 / std::sqrt(corner), g.column(0), g.column(0));
+  for (Index j = 1; j < b.n; ++j) {
+    g(j, 1) = conj(b(0, j));
+    g(j, 2) = g(j, 0);
+    g(j, 3) = conj(b(b.m - 1, j - 1));
+  }
+  return {std::move(g), 2};
+}
+
+// The diagonals from the first that is not negligible to the last.
+template <Scalar S>
+View<S> effectiveBand(const Toeplitz<S>& t) {
+  const View<S> band = t.band();
+  Index first = 0;
+  Index last = band.size() - 1;
+  while (first < last && abs1(band[first]) < kNegligible) ++first;
+  while (first < last && abs1(band[last]) < kNegligible) --last;
+  return band.slice(first, last + 1 - first);
+}
+
+// For a band, the square of its own symbol: that circulant differs from B*·B in two corners alone. Otherwise the sum of
+// T. Chan's circulants of the square pieces of B, squared, which is an average of periodograms.
+template <Scalar S>
+Buffer<Complex> normalSymbol(const TallToeplitz<S>& b, const Convolution<S>& plan, bool byBand) {
+  const Index size = plan.length();
+  auto symbol = Buffer<Complex>::zeros(plan.spectrumSize());
+  const Buffer<Complex> spectrum(plan.spectrumSize());
+  const auto addPower = [&](View<S> column) {
+    plan.forward(column, spectrum);
+    addProducts(1, spectrum.realPart(), spectrum.realPart(), symbol.realPart());
+    addProducts(1, spectrum.imagPart(), spectrum.imagPart(), symbol.realPart());
+  };
+  if (const View<S> band = effectiveBand(b.t); byBand && 2 * band.size() <= b.n) {
+    const auto taps = Buffer<S>::copyOf(band);
+    if (b.b.isAdjoint()) conjugateReverse(taps, taps);
+    addPower(taps);
+    return symbol;
+  }
+  const Buffer<S> column(size);
+  const auto diagonal = [&](Index k) { return k <= -b.n || k >= b.m ? S{} : b.diagonal(k); };
+  for (Index top = 0; top < b.m; top += size) {
+    checkpoint();
+    for (Index k = 0; k < size; ++k) {
+      const double share = static_cast<double>(k) / static_cast<double>(size);
+      column[k] = (1 - share) * diagonal(top + k) - share * diagonal(top + k - size);
+    }
+    addPower(column);
+  }
+  return symbol;
+}
+
+// The leading n×n block of the inverse of a skew-circulant near B*·B + λ²I.
+template <Scalar S>
+class CirculantInverse final : public Factorization<S> {
+ public:
+  CirculantInverse(const TallToeplitz<S>& b, double damping, bool byBand)
+      : plan_(Convolution<S>::plan(fastLength(b.n))), symbol_(normalSymbol(b, *plan_, byBand)) {
+    // The floor keeps the inverse finite where the symbol vanishes.
+    const Span<double> values = symbol_.realPart();
+    const double floor = damping * damping + kEpsilon * largestPart(values);
+    const auto count = static_cast<double>(values.size());
+    double mean = 0;
+    double meanReciprocal = 0;
+    for (Index k = 0; k < values.size(); ++k) {
+      mean += (values[k] + floor) / count;
+      values[k] = 1 / (values[k] + floor);
+      meanReciprocal += values[k] / count;
+    }
+    spread_ = mean * meanReciprocal;
+  }
+
+  // The arithmetic mean of the eigenvalues over their harmonic mean.
+  double spread() const { return spread_; }
+
+  void solve(View<S> b, Span<S> x) const override { plan_->filter(symbol_, false, b, x, 0); }
+  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
+  double bytes() const override { return symbol_.bytes(); }
+
+ private:
+  std::shared_ptr<const Convolution<S>> plan_;
+  Buffer<Complex> symbol_;
+  double spread_ = 1;
+};
+
+// Null for white noise, whose flat spectrum and undecaying diagonals leave a circulant nothing to gain.
+template <Scalar S>
+FactorizationPtr<S> preconditionerFor(const TallToeplitz<S>& b, const Rung& rung) {
+  if (rung.preconditioner == Preconditioner::kNone) return nullptr;
+  const bool named = rung.preconditioner == Preconditioner::kChan;
+  auto inverse = std::make_unique<CirculantInverse<S>>(b, rung.settings.damping, !named);
+  const View<S> diagonals = b.t.diagonals();
+  const Index eighth = diagonals.size() / 8;
+  const double outer = sumOfSquares(diagonals.first(eighth)) + sumOfSquares(diagonals.from(diagonals.size() - eighth));
+  if (!named && inverse->spread() < kWhiteSpread && 8 * outer > sumOfSquares(diagonals)) return nullptr;
+  return inverse;
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> schurMethod(const Toeplitz<S>& t, const Rung& rung) {
+  const TallToeplitz<S> b(t);
+  return {.bytes = normalFactorBytes<S>(b.n) + leastSquaresBytes(t), .factor = [b, damping = rung.settings.damping] {
+            return seminormalFactors<S>(b.t, factorNormal<S>(normalGenerator(b, damping), 1));
+          }};
+}
+
+// The next rung, "schur" or else "hss", costs about as much as this many steps.
+template <Scalar S>
+Index lsqrBudget(const TallToeplitz<S>& b) {
+  return std::clamp<Index>(b.n * b.n / (4 * (b.m + b.n)), 100, 3000);
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> lsqrMethod(const Toeplitz<S>& t, const Rung& rung) {
+  const TallToeplitz<S> b(t);
+  const auto factor = [b, rung] { return lsqrFactors<S>(b.t, preconditionerFor(b, rung), rung, lsqrBudget(b)); };
+  return {.bytes = leastSquaresBytes(t), .factor = factor, .maxRefinements = 5};
+}
+
+template <Scalar S>
+using GeneratorMethod = FactorizationPtr<S> (*)(Index n, View<S> g, View<S> h, const Rung& rung);
+
+// Z₁·K − K·Z₋₁ for K = [α·I, B; B*, −λ²/α·I] is zero outside the first rows and last columns of the blocks.
+template <Scalar S>
+FactorizationPtr<S> factorAugmented(const TallToeplitz<S>& b, const Rung& rung, GeneratorMethod<S> factor) {
+  const double damping = rung.settings.damping;
+  const double weight = augmentedWeight(b.t.norm(), damping);
+  const Index size = b.m + b.n;
+  const auto entry = [&](Index i, Index j) -> S {
+    if (i < b.m) return j >= b.m ? b(i, j - b.m) : S(i == j ? weight : 0);
+    return j < b.m ? conj(b(j, i - b.m)) : S(i == j ? -damping * (damping / weight) : 0);
+  };
+  const auto displaced = [&](Index i, Index j) {
+    return entry((i + size - 1) % size, j) - (j + 1 < size ? entry(i, j + 1) : -entry(i, 0));
+  };
+  const auto g = Dense<S>::zeros(size, 4);
+  const auto h = Dense<S>::zeros(size, 4);
+  for (Index c = 0; c < 2; ++c) {
+    const Index row = c == 0 ? 0 : b.m;
+    const Index column = c == 0 ? b.m - 1 : size - 1;
+    g(row, c) = 1;
+    h(column, 2 + c) = 1;
+    for (Index k = 0; k < size; ++k) {
+      h(k, c) = conj(displaced(row, k));
+      if (k != 0 && k != b.m) g(k, 2 + c) = displaced(k, column);
+    }
+  }
+  return factor(size, g.entries(), h.entries(), rung);
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> onAugmentedSystem(Method<S> method, const Toeplitz<S>& t, const Rung& rung) {
+  method.maxRefinements = 20;
+  const double weight = augmentedWeight(t.norm(), rung.settings.damping);
+  return std::move(method).template adapted<LeastSquaresFactors<S>>(
+      [weight](FactorizationPtr<S> factors) { return augmentedFactors<S>(std::move(factors), weight); });
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> gkoMethod(const Toeplitz<S>& t, const Rung& rung) {
+  const auto eliminate = [](Index n, View<S> g, View<S> h, const Rung& of) { return factorToeplitzLike(n, g, h, of); };
+  const auto factor = [&t, rung, eliminate] { return factorAugmented<S>(TallToeplitz<S>(t), rung, eliminate); };
+  return onAugmentedSystem<S>({gkoBytes(t.rows() + t.columns(), 4) + leastSquaresBytes(t), factor, true}, t, rung);
+}
+
+template <Scalar S>
+LeastSquaresMethod<S> hssMethod(const Toeplitz<S>& t, const Rung& rung) {
+  const auto factor = [&t, rung] { return factorAugmented<S>(TallToeplitz<S>(t), rung, factorHss<S>); };
+  return onAugmentedSystem(hssMethodOf<S>(t.rows() + t.columns(), 4, rung, factor), t, rung);
+}
+
+const MethodEntry<Toeplitz, schurMethod<double>, schurMethod<Complex>> schurEntry{"schur"};
+const MethodEntry<Toeplitz, lsqrMethod<double>, lsqrMethod<Complex>> lsqrEntry{"lsqr"};
+const MethodEntry<Toeplitz, gkoMethod<double>, gkoMethod<Complex>> toeplitzGkoEntry{"gko"};
+const MethodEntry<Toeplitz, hssMethod<double>, hssMethod<Complex>> toeplitzHssEntry{"hss"};
+
+}  // namespace
+}  // namespace structsolve

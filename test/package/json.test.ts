@@ -1,0 +1,69 @@
+import { readFileSync } from 'node:fs';
+import { circulant, fromJSON, toeplitz } from 'structsolve';
+import { expect, test } from 'vitest';
+import { constructions } from '../support/calls.mjs';
+import { createRandom, Dense, expectCertified, expectError, hardFamilies, relativeError } from '../support/index.mjs';
+
+const roundTrip = (value) => fromJSON(JSON.stringify(value));
+
+test('every bit of a matrix is kept', () => {
+  const column = Float64Array.of(Number.MIN_VALUE, -0, Math.PI, -Number.MAX_VALUE);
+  for (const matrix of [toeplitz({ column }), circulant({ column, wrap: { re: -0, im: 0.1 } }).adjoint()]) {
+    expect(roundTrip(matrix).toJSON()).toEqual(matrix.toJSON());
+  }
+  const stored = Buffer.from(toeplitz({ column }).toJSON().content.column.$doubles, 'base64');
+  expect(stored.equals(Buffer.from(column.buffer))).toBe(true);
+});
+
+test.each(['auto', 'levinson', 'gko', 'dense'])('factors by %s solve to the same bits after a trip', (method) => {
+  const random = createRandom(1);
+  const factors = toeplitz(hardFamilies.gaussian(200, random, true)).factor({ method });
+  const restored = roundTrip(factors);
+  const b = random.complex(200);
+  expect(JSON.stringify(factors).length).toBeLessThan(200 * 100);
+  expect(factors.toJSON().content.state).toBeDefined();
+  expect([restored.kind, restored.method]).toEqual(['factorization', factors.method]);
+  expect(restored.solve(b)).toEqual(factors.solve(b));
+  expect(restored.logDet().logAbs).toBeCloseTo(factors.logDet().logAbs, 7);
+});
+
+test('the order of keys does not matter', () => {
+  const reversed = (_, value) =>
+    value?.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value;
+  const matrix = toeplitz({ column: [2, 1], row: [2, 3] });
+  expect(fromJSON(JSON.parse(JSON.stringify(matrix), reversed)).toDense()).toEqual(matrix.toDense());
+});
+
+test('a damaged or newer document is refused', () => {
+  const document = toeplitz({ column: [2, 1] }).toJSON();
+  const text = JSON.stringify(document);
+  const cyclic = { ...document, content: {} };
+  cyclic.content.self = cyclic.content;
+  expectError(() => fromJSON({ ...document, version: 2 }), 'ERR_INVALID_ARGUMENT', /version 2.*upgrade/);
+  expectError(() => fromJSON({ ...document, kind: 'hankel' }), 'ERR_INVALID_ARGUMENT', /checksum/);
+  expectError(() => fromJSON(cyclic), 'ERR_INVALID_ARGUMENT', /nested/);
+  for (const wrong of [undefined, null, 7, [], {}, '', text.slice(0, -9)]) {
+    expectError(() => fromJSON(wrong), 'ERR_INVALID_ARGUMENT');
+  }
+  for (let k = 0; k < text.length; k++) {
+    const changed = text.slice(0, k) + (text[k] === '3' ? '4' : '3') + text.slice(k + 1);
+    expectError(() => fromJSON(changed), 'ERR_INVALID_ARGUMENT');
+  }
+});
+
+const samples = JSON.parse(readFileSync(new URL('../stored/version-1.json', import.meta.url), 'utf8'));
+
+test('every kind has a stored sample', () => {
+  const kinds = [...constructions.map(({ run, values }) => run(...values).kind), 'adjoint', 'factorization'];
+  expect(new Set(samples.map(({ document }) => document.kind))).toEqual(new Set(kinds));
+});
+
+// The file stands for documents that users have kept, so a sample in it must never be written again.
+test.each(samples.map((sample) => [sample.name, sample]))('version 1 of %s still opens', (_, { document, entries }) => {
+  const stored = fromJSON(document);
+  const dense = new Dense(entries);
+  const b = createRandom(2).real(dense.rows);
+  expect(stored.kind).toBe(document.kind);
+  expect(relativeError((stored.matrix ?? stored).toDense().data, dense.data)).toBeLessThan(1e-14);
+  expectCertified(stored.solve(b), dense, b);
+});

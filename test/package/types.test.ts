@@ -1,0 +1,45 @@
+// The declarations as a user's compiler sees them: strict, checked in full, and with the types of neither Node nor the DOM.
+import { readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { expect, test } from 'vitest';
+import { inRoot } from '../../scripts/support/run.mjs';
+import { entryPoints } from '../../scripts/support/typescript.mjs';
+
+const ts = createRequire(import.meta.url)('typescript');
+
+const shipped = readdirSync(inRoot('dist'), { recursive: true })
+  .filter((file) => /\.d\.m?ts$/.test(file))
+  .map((file) => inRoot('dist', file));
+const options = {
+  strict: true,
+  noEmit: true,
+  module: ts.ModuleKind.Node16,
+  target: ts.ScriptTarget.ES2022,
+  lib: ['lib.es2022.d.ts'],
+  types: [],
+  skipDefaultLibCheck: true,
+};
+const program = ts.createProgram([inRoot('test/types/inference.mts'), inRoot('binding.d.ts'), ...shipped], options);
+const checker = program.getTypeChecker();
+
+test('the declarations compile, and know real from complex', () => {
+  expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost(options))).toBe('');
+});
+
+test('no declaration says any', () => {
+  const saysAny = (node) => node.kind === ts.SyntaxKind.AnyKeyword || ts.forEachChild(node, saysAny);
+  expect(shipped.filter((file) => saysAny(program.getSourceFile(file)))).toEqual([]);
+});
+
+test('every export has a description, and every function and class an example', () => {
+  const symbols = entryPoints()
+    .flatMap(({ output }) =>
+      checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(`${output}.d.ts`))),
+    )
+    .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol));
+  const isDocumented = (symbol) =>
+    symbol.getDocumentationComment(checker).length > 0 &&
+    (!(symbol.flags & ts.SymbolFlags.Value) || symbol.getJsDocTags(checker).some(({ name }) => name === 'example'));
+  expect(symbols.length).toBeGreaterThan(100);
+  expect(symbols.filter((symbol) => !isDocumented(symbol)).map(({ name }) => name)).toEqual([]);
+});

@@ -1,0 +1,46 @@
+// A short run of the properties; `npm run test:long` makes the long one.
+import fc from 'fast-check';
+import { solveToeplitzBatch } from 'structsolve';
+import { expect, test } from 'vitest';
+
+import { createRandom, denseToeplitz } from '../support/index.mjs';
+import { breachesOf, casesOf } from '../support/properties/cases.mjs';
+import { classes } from '../support/properties/classes.mjs';
+import { Tally } from '../support/properties/promises.mjs';
+import { pick, toeplitzFamilies } from '../support/properties/sequences.mjs';
+
+const LARGEST = 1500;
+const RUNS = 6;
+const RUNS_PER_CROSSOVER = 2;
+
+test.each(Object.keys(classes))('%s keeps every promise', (kind) => {
+  const tally = new Tally();
+  const property = fc.property(casesOf(kind, LARGEST), (drawn) => {
+    expect(breachesOf(drawn, tally)).toEqual([]);
+  });
+  const numRuns = RUNS + RUNS_PER_CROSSOVER * classes[kind].crossovers.length;
+  fc.assert(property, { seed: Object.keys(classes).indexOf(kind), numRuns, unbiased: true });
+  expect(tally.rows.get("solve, 'auto'").answered).toBeGreaterThan(0);
+});
+
+test('each member of a batch is certified, or listed as failed and ill conditioned', () => {
+  const property = fc.property(fc.integer({ min: 1, max: 40 }), fc.noShrink(fc.nat()), (size, seed) => {
+    const random = createRandom(seed);
+    const specs = Array.from({ length: 11 }, () => pick(random, Object.values(toeplitzFamilies))(size, random, false));
+    const matrices = specs.map(denseToeplitz);
+    const sides = matrices.map((dense) => dense.multiply(random.real(size)));
+    const scales = specs.map(() => 2 ** pick(random, [0, 0, 700, -700]));
+    const joined = (vectors) => vectors.flatMap((v, k) => Array.from(v, (value) => value * scales[k]));
+    const { x, failures } = solveToeplitzBatch({
+      size,
+      firstColumns: joined(specs.map(({ column }) => column)),
+      firstRows: joined(specs.map(({ row }) => row)),
+      rhs: joined(sides),
+    });
+    for (const [k, dense] of matrices.entries()) {
+      if (failures.some(({ index }) => index === k)) expect(dense.rcond()).toBeLessThan(1e-11);
+      else expect(dense.backwardError(x.subarray(k * size, (k + 1) * size), sides[k])).toBeLessThan(2.2e-14);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 15 });
+});
