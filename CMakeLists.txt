@@ -18,6 +18,12 @@ if(NOT MSVC)
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 endif()
 
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "wasm32")
+  set(wasm ON)
+  set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
+  string(APPEND CMAKE_CXX_FLAGS " -msimd128 -fwasm-exceptions")
+endif()
+
 # clang-cl takes GNU-style flags behind a prefix.
 function(gnu_options target)
   if(MSVC)
@@ -40,10 +46,10 @@ endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 set(kernels ${sources})
-set(addon ${sources})
+set(hosts ${sources})
 list(FILTER kernels INCLUDE REGEX "\\.simd\\.cpp$")
-list(FILTER addon INCLUDE REGEX "/native/addon/[^/]*$")
-list(REMOVE_ITEM sources ${kernels} ${addon})
+list(FILTER hosts INCLUDE REGEX "/native/(addon|wasm)/[^/]*$")
+list(REMOVE_ITEM sources ${kernels} ${hosts})
 
 add_library(core OBJECT ${sources})
 common_options(core)
@@ -78,17 +84,42 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES
   endif()
   if("avx512" IN_LIST STRUCTSOLVE_LEVELS)
     add_level(avx512 kAvx512 8 -mavx512f -mavx512dq -mavx512vl -mfma)
+    # zig turns off every feature that is not named, and some versions of clang have this one.
+    if(CMAKE_SYSTEM_NAME STREQUAL "Generic" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 21)
+      gnu_options(avx512 -mevex512)
+    endif()
     target_compile_definitions(core PRIVATE STRUCTSOLVE_HAS_AVX512)
   endif()
 endif()
 
-find_package(Threads REQUIRED)
-add_library(addon OBJECT ${addon} ${CMAKE_JS_SRC})
+if(wasm)
+  list(FILTER hosts INCLUDE REGEX "/native/wasm/[^/]*$")
+  add_executable(structsolve ${hosts} ${objects})
+  common_options(structsolve)
+  set_target_properties(structsolve PROPERTIES SUFFIX ".wasm")
+  # The linker only warns of a mismatched signature, which is a trap at run time.
+  target_link_options(structsolve PRIVATE --no-entry -sSTANDALONE_WASM -sFILESYSTEM=0 -sALLOW_MEMORY_GROWTH
+                      -sMAXIMUM_MEMORY=4GB -sSTACK_SIZE=1MB -Wl,--stack-first -Wl,--fatal-warnings
+                      -sEXPORTED_FUNCTIONS=_allocate,_deallocate,_call,_results,_finish,_release)
+  return()
+endif()
+
+list(FILTER hosts INCLUDE REGEX "/native/addon/[^/]*$")
+add_library(addon OBJECT ${hosts} ${CMAKE_JS_SRC})
 common_options(addon)
 set_target_properties(addon PROPERTIES UNITY_BUILD ${STRUCTSOLVE_UNITY})
 target_include_directories(addon SYSTEM PRIVATE ${CMAKE_JS_INC})
 target_compile_definitions(addon PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 
+# zig brings each target's libraries, and scripts/support/cross.mjs gives the flags that make this a shared one.
+if(CMAKE_SYSTEM_NAME STREQUAL "Generic")
+  add_executable(structsolve $<TARGET_OBJECTS:addon> ${objects})
+  set_target_properties(structsolve PROPERTIES SUFFIX ".node")
+  target_link_libraries(structsolve PRIVATE ${CMAKE_JS_LIB})
+  return()
+endif()
+
+find_package(Threads REQUIRED)
 add_library(structsolve SHARED $<TARGET_OBJECTS:addon> ${objects})
 set_target_properties(structsolve PROPERTIES PREFIX "" SUFFIX ".node")
 target_link_libraries(structsolve PRIVATE Threads::Threads ${CMAKE_DL_LIBS} ${CMAKE_JS_LIB})

@@ -1,8 +1,5 @@
 #include "addon/values.h"
 
-#include <new>
-#include <stdexcept>
-
 namespace structsolve {
 namespace {
 
@@ -119,20 +116,6 @@ Napi::Value writeResults(Napi::Env env, Handles& handles, const Results& results
   std::uint32_t next = 0;
   for (const Value& value : results.values()) array.Set(next++, writeValue(env, handles, value));
   return array;
-}
-
-Error currentError() {
-  try {
-    throw;
-  } catch (Error& error) {
-    return std::move(error);
-  } catch (const std::bad_alloc&) {
-    return {Code::kTooLarge, "the system refused the memory"};
-  } catch (const std::length_error&) {
-    return {Code::kTooLarge, "the problem is too large for memory"};
-  } catch (const std::exception& error) {
-    return {Code::kInvalidArgument, error.what()};
-  }
 }
 
 Napi::Error writeError(Napi::Env env, const Error& error) {

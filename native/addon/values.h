@@ -11,9 +11,6 @@ void readValue(Napi::Env env, const Handles& handles, napi_value value, std::vec
 // An array, or undefined when there are no results.
 Napi::Value writeResults(Napi::Env env, Handles& handles, const Results& results);
 
-// The exception in flight as an Error of ours. Call it inside a catch block.
-Error currentError();
-
 // A JavaScript Error with a `code`.
 Napi::Error writeError(Napi::Env env, const Error& error);
 

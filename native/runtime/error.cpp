@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
+#include <new>
+#include <stdexcept>
 
 namespace structsolve {
 
@@ -11,6 +13,20 @@ const char* nameOf(Code code) {
       "ERR_INVALID_ARGUMENT", "ERR_SHAPE",         "ERR_NOT_FINITE", "ERR_SINGULAR", "ERR_NOT_POSITIVE_DEFINITE",
       "ERR_BREAKDOWN",        "ERR_NOT_CONVERGED", "ERR_OVERFLOW",   "ERR_TOO_LARGE"};
   return kNames[static_cast<std::size_t>(code)];
+}
+
+Error currentError() {
+  try {
+    throw;
+  } catch (Error& error) {
+    return std::move(error);
+  } catch (const std::bad_alloc&) {
+    return {Code::kTooLarge, "the system refused the memory"};
+  } catch (const std::length_error&) {
+    return {Code::kTooLarge, "the problem is too large for memory"};
+  } catch (const std::exception& error) {
+    return {Code::kInvalidArgument, error.what()};
+  }
 }
 
 void Word::appendTo(std::string& message) const {

@@ -29,6 +29,9 @@ struct Error {
   bool final = false;
 };
 
+// The exception in flight as an Error of ours. Call it inside a catch block.
+Error currentError();
+
 // Text or a number inside a message. Whole numbers print in full, others to two digits.
 class Word {
  public:

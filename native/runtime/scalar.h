@@ -4,10 +4,12 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 
 namespace structsolve {
 
-using Index = std::ptrdiff_t;
+// 64 bits on WebAssembly too, so that a product of two sizes fits.
+using Index = std::int64_t;
 
 inline constexpr double kEpsilon = 0x1p-52;
 inline constexpr double kPi = 3.14159265358979323846;

@@ -5,6 +5,8 @@
 #ifdef _WIN32
 #define NOMINMAX
 #include <windows.h>
+#elif defined(__wasm__)
+#include <cstdlib>
 #else
 #include <dlfcn.h>
 #include <sys/mman.h>
@@ -51,6 +53,12 @@ void pinLibrary() {
   GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
                      reinterpret_cast<LPCWSTR>(&pinLibrary), &module);
 }
+
+#elif defined(__wasm__)
+
+void* allocatePages(std::size_t bytes) { return std::aligned_alloc(4096, bytes); }
+void freePages(void* base, std::size_t) { std::free(base); }
+void pinLibrary() {}
 
 #else
 

@@ -40,6 +40,9 @@ class Matrix : public Operator<S> {
  public:
   using Operator<S>::Operator;
 
+  // With an incomplete result, clang gives method() a signature in the vtable that WebAssembly refuses.
+  static_assert(sizeof(Method<S>) > 0);
+
   int exponent() const { return exponent_; }
 
   // By default the power method, once. Override it with a cheaper bound where the structure has one.

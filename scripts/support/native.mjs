@@ -22,16 +22,23 @@ const INSTALL_HINTS = {
   win32: 'winget install Kitware.CMake, and add "C++ Clang tools" to the Visual Studio Build Tools',
 };
 
-function requireToolchain() {
-  const compilers = process.env.CXX ? [process.env.CXX.split(' ')[0]] : ['c++', 'g++', 'clang++'];
-  const missing = [];
-  if (process.platform !== 'win32' && !compilers.some(isInstalled)) missing.push('a C++20 compiler (g++ 12, clang 14)');
-  if (!isInstalled('cmake')) missing.push('CMake 3.18');
+/** @type {(missing: string[]) => void} */
+function refuseWithout(missing) {
   if (missing.length === 0) return;
   fail(
     `Building structsolve from source needs ${missing.join(' and ')} or later.\n` +
       `To install: ${INSTALL_HINTS[process.platform] ?? INSTALL_HINTS.linux}`,
   );
+}
+
+const missingCMake = () => (isInstalled('cmake') ? [] : ['CMake 3.18']);
+
+export const requireCMake = () => refuseWithout(missingCMake());
+
+export function requireToolchain() {
+  const compilers = process.env.CXX ? [process.env.CXX.split(' ')[0]] : ['c++', 'g++', 'clang++'];
+  const hasCompiler = process.platform === 'win32' || compilers.some(isInstalled);
+  refuseWithout([...(hasCompiler ? [] : ['a C++20 compiler (g++ 12, clang 14)']), ...missingCMake()]);
 }
 
 /**
@@ -55,6 +62,18 @@ function configure(folder, env) {
 }
 
 /**
+ * Builds a configured folder.
+ * @param {string} folder
+ * @param {NodeJS.ProcessEnv} env
+ */
+export function compile(folder, env) {
+  const jobs = process.env.CMAKE_BUILD_PARALLEL_LEVEL ?? String(availableParallelism());
+  // Standard output belongs to the command that the build precedes, such as `npm pack --json`.
+  const stdio = ['ignore', process.stderr, process.stderr];
+  run('cmake', ['--build', folder, '--config', 'Release', '--parallel', jobs], { env, stdio });
+}
+
+/**
  * Brings `Release/structsolve.node` in the build folder up to date.
  * @param {NodeJS.ProcessEnv} [overrides] Settings that take the place of the environment's.
  */
@@ -62,10 +81,7 @@ export function buildNative(overrides = {}) {
   const env = { ...process.env, ...overrides };
   const folder = resolve(root, env.STRUCTSOLVE_BUILD_DIR ?? 'build');
   configure(folder, env);
-  const jobs = env.CMAKE_BUILD_PARALLEL_LEVEL ?? String(availableParallelism());
-  // Standard output belongs to the command that the build precedes, such as `npm pack --json`.
-  const stdio = ['ignore', process.stderr, process.stderr];
-  run('cmake', ['--build', folder, '--config', 'Release', '--parallel', jobs], { env, stdio });
+  compile(folder, env);
 }
 
 /**
