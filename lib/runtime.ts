@@ -19,7 +19,7 @@ export function concurrency(threads?: number): number {
 
 /**
  * The vector instructions in use: the best that the processor has, capped by `STRUCTSOLVE_SIMD`.
- * `'baseline'` is SSE2 or NEON.
+ * `'baseline'` is SSE2 or NEON, and `'wasm'` is WebAssembly's, where no native binary runs.
  *
  * @example
  * ```js
@@ -28,6 +28,6 @@ export function concurrency(threads?: number): number {
  * console.log(simd()); // avx2
  * ```
  */
-export function simd(): 'baseline' | 'avx2' | 'avx512' {
+export function simd(): 'baseline' | 'avx2' | 'avx512' | 'wasm' {
   return addon().simd();
 }

@@ -1,6 +1,8 @@
-// Usage: node scripts/build.mjs [native | js]. Builds both halves by default, and only what has changed.
+// Usage: node scripts/build.mjs [native | wasm | js]. Builds only what has changed: by default the addon and dist/, and
+// under STRUCTSOLVE_SIMD=wasm the WebAssembly module in the addon's place.
 import { lstatSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { buildWasm } from './support/cross.mjs';
 import { buildNative } from './support/native.mjs';
 import { fail, inRoot, run } from './support/run.mjs';
 import { buildTypeScript } from './support/typescript.mjs';
@@ -15,8 +17,12 @@ function installMissingDependencies() {
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
 }
 
-const half = process.argv[2];
-if (![undefined, 'native', 'js'].includes(half)) fail(`Expected "native", "js" or no argument, got "${half}".`);
+const part = process.argv[2];
+if (![undefined, 'native', 'wasm', 'js'].includes(part)) {
+  fail(`Expected "native", "wasm", "js" or no argument, got "${part}".`);
+}
 installMissingDependencies();
-if (half !== 'js') buildNative();
-if (half !== 'native') buildTypeScript();
+const host = part ?? (process.env.STRUCTSOLVE_SIMD === 'wasm' ? 'wasm' : 'native');
+if (host === 'native') buildNative();
+if (host === 'wasm') buildWasm();
+if (part !== 'native') buildTypeScript();

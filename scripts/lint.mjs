@@ -7,6 +7,7 @@ import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { findImportCycles, findLayerViolations } from './support/layers.mjs';
 import { fail, inRoot, isInstalled, root, run, runNode } from './support/run.mjs';
+import { packWith } from './support/tarball.mjs';
 import { runTasks } from './support/tasks.mjs';
 
 const require = createRequire(import.meta.url);
@@ -81,7 +82,10 @@ await runTasks({
   biome: () => run('npm', ['exec', '--', 'biome', 'ci', '--error-on-warnings']),
   types: () => run('npm', ['exec', '--', 'tsc', '--noEmit', '--incremental', 'false', '--tsBuildInfoFile', 'null']),
   api: () => runNode(['scripts/api-report.mjs', '--check']),
-  package: () => run('npm', ['exec', '--', 'publint', '--strict', '--pack', 'false']),
+  package() {
+    run('npm', ['exec', '--', 'publint', '--strict', '--pack', 'false']);
+    run('npm', ['exec', '--', 'attw', packWith(inRoot('.cache/lint'))]);
+  },
   layers,
   format: () => run(llvm('clang-format'), ['--dry-run', '--Werror', ...nativeFiles, ...BENCH_SOURCES]),
   tidy,

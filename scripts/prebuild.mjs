@@ -1,14 +1,13 @@
-// Builds the addon and moves it, stripped, into prebuilds/, where `npm pack` finds it.
-import { promisify } from 'node:util';
-import prebuildify from 'prebuildify';
-import { root } from './support/run.mjs';
+// The `prepare` script, which `npm pack` and an install from git both run: builds the package, and leaves this
+// platform's binary alone in prebuilds/.
+import { cpSync, rmSync } from 'node:fs';
+import { inRoot, isInstalled, run, runNode } from './support/run.mjs';
 
-await promisify(prebuildify)({
-  cwd: root,
-  napi: true,
-  strip: true,
-  tagLibc: process.platform === 'linux',
-  // prebuildify knows only node-gyp; the arguments that it appends are ignored.
-  nodeGyp: 'node scripts/build.mjs native',
-  shell: true,
-});
+runNode(['scripts/build.mjs', 'native']);
+runNode(['scripts/build.mjs', 'js']);
+
+const { prebuildPath } = await import('../dist/host/binary.js');
+const binary = inRoot(prebuildPath());
+rmSync(inRoot('prebuilds'), { recursive: true, force: true });
+cpSync(inRoot('build/Release/structsolve.node'), binary);
+if (process.platform !== 'win32' && isInstalled('strip')) run('strip', ['-Sx', binary]);

@@ -1,17 +1,18 @@
-// Finds and loads the native addon, on first use.
-import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+// Chooses the host of the routines, on first use: the native binary, or else WebAssembly.
 import type { Addon } from '../../binding';
 import { fail, StructSolveError } from '../errors';
+import { loadBinary, packageFolder } from '../host/binary';
+import { processorCount } from '../host/machine';
+import { nodeProcess, warn } from '../host/node';
 
 export const MAX_THREADS = 1024;
 
-const SIMD_LEVELS = ['baseline', 'avx2', 'avx512'];
+const SIMD_LEVELS = ['baseline', 'avx2', 'avx512', 'wasm'];
 
 let loaded: Addon | undefined;
 
 export function defaultConcurrency(): number {
-  const setting = process.env.STRUCTSOLVE_THREADS;
+  const setting = nodeProcess?.env.STRUCTSOLVE_THREADS;
   const threads = setting ? Number(setting) : 0;
   if (!Number.isInteger(threads) || threads < 0 || threads > MAX_THREADS) {
     fail(
@@ -19,33 +20,49 @@ export function defaultConcurrency(): number {
       `STRUCTSOLVE_THREADS must be an integer from 0 to ${MAX_THREADS}, but is '${setting}'`,
     );
   }
-  return threads || Math.min(availableParallelism(), MAX_THREADS);
+  return threads || Math.min(processorCount(), MAX_THREADS);
 }
 
-function find(): Addon {
-  const root = join(__dirname, '..', '..');
+const firstLine = (error: unknown): string => String((error as Error)?.message ?? error).split('\n')[0];
+
+function howToGetBinary(): string {
+  const folder = packageFolder();
+  return folder
+    ? `To build one, install CMake and a C++20 compiler, and run: node "${folder}/scripts/compile.mjs"`
+    : 'To keep the native binary, mark structsolve as external in the bundler.';
+}
+
+/** `before` and `after` are the lines of the error around its own reason. */
+function wasm(before: string[] = [], after: string[] = []): Addon {
   try {
-    return require('node-gyp-build')(root);
+    // Megabytes of text, which a process with a native binary never reads.
+    return (require('../wasm') as typeof import('../wasm')).loadWasm();
   } catch (cause) {
-    const folder = process.env.STRUCTSOLVE_PREBUILD ?? root;
-    const message = [
-      `No native binary of structsolve loads on ${process.platform}-${process.arch} with Node ${process.version}.`,
-      `Tried build/Release and prebuilds/${process.platform}-${process.arch} in ${folder}:`,
-      `  ${String(cause instanceof Error ? cause.message : cause).split('\n')[0]}`,
-      'To build one, install a C++20 compiler and CMake, and run `npm rebuild structsolve --build-from-source`',
-      '(in a clone of the repository, `npm run build`).',
-    ];
-    throw new StructSolveError('ERR_NO_BINARY', message.join('\n'), { cause });
+    const lines = [...before, `The WebAssembly module of structsolve does not load: ${firstLine(cause)}.`, ...after];
+    throw new StructSolveError('ERR_NO_BINARY', lines.join('\n'), { cause });
+  }
+}
+
+function nativeOrWasm({ platform, arch }: NodeJS.Process): Addon {
+  try {
+    return loadBinary();
+  } catch (error) {
+    const why = `No native binary of structsolve loads on ${platform}-${arch}: ${firstLine(error)}.`;
+    const fallback = wasm([why], [howToGetBinary()]);
+    const cost = 'It runs on WebAssembly instead, a few times slower; STRUCTSOLVE_SIMD=wasm accepts that in silence.';
+    warn('STRUCTSOLVE_WASM', `${why} ${cost} ${howToGetBinary()}`);
+    return fallback;
   }
 }
 
 function load(): Addon {
-  const cap = process.env.STRUCTSOLVE_SIMD;
+  const cap = nodeProcess?.env.STRUCTSOLVE_SIMD;
   if (cap && !SIMD_LEVELS.includes(cap)) {
     fail('ERR_INVALID_ARGUMENT', `STRUCTSOLVE_SIMD must be one of ${SIMD_LEVELS.join(', ')}, but is '${cap}'`);
   }
-  const found = find();
-  found.threads(defaultConcurrency(), true);
+  const threads = defaultConcurrency();
+  const found = nodeProcess && cap !== 'wasm' ? nativeOrWasm(nodeProcess) : wasm();
+  found.threads(threads, true);
   return found;
 }
 

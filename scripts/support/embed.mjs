@@ -6,7 +6,7 @@ import { inRoot } from './run.mjs';
 export const WASM_FILE = inRoot('build-wasm', 'structsolve.wasm');
 
 /** The files of dist/wasm that a Worker runs, each after those that it requires. */
-const WORKER_MODULES = ['engine', 'worker'];
+const WORKER_MODULES = ['instance', 'engine', 'worker'];
 
 /** @returns {boolean} Whether the module is built, and from the present sources. */
 export function wasmIsCurrent() {

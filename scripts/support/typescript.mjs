@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { WASM_FILE, wasmIsCurrent, writeEmbedded } from './embed.mjs';
 import { fail, inRoot, root } from './run.mjs';
 
 const STAMP = inRoot('dist/.sources');
@@ -31,7 +32,8 @@ function filesUnder(folder) {
 /** @returns {string} A text that changes whenever an input of the compiler does. */
 function fingerprint() {
   const inputs = ['package.json', 'tsconfig.json', 'binding.d.ts', ...filesUnder('lib').map((file) => `lib/${file}`)];
-  return inputs.map((file) => `${file} ${statSync(inRoot(file), { throwIfNoEntry: false })?.mtimeMs}`).join('\n');
+  const times = inputs.map((file) => `${file} ${statSync(inRoot(file), { throwIfNoEntry: false })?.mtimeMs}`);
+  return [...times, wasmIsCurrent() && statSync(WASM_FILE).mtimeMs].join('\n');
 }
 
 function removeOrphans() {
@@ -78,5 +80,6 @@ export function buildTypeScript() {
   removeOrphans();
   writeModuleWrappers(builder.getProgram());
   if (diagnostics.length > 0) fail(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
+  writeEmbedded();
   writeFileSync(STAMP, sources);
 }

@@ -1,0 +1,42 @@
+// Base 64 and SHA-256, with the same results on Node and in a browser.
+import { builtin } from './node';
+
+/** `String.fromCharCode` takes its bytes on the stack. */
+const CHUNK_BYTES = 3 * 2 ** 12;
+
+export function toBase64(bytes: Uint8Array): string {
+  const buffer = builtin('buffer')?.Buffer;
+  if (buffer) return buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64');
+  let text = '';
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+    text += btoa(String.fromCharCode(...bytes.subarray(start, start + CHUNK_BYTES)));
+  }
+  return text;
+}
+
+/** Like Node, it passes over what is not base 64. */
+export function fromBase64(text: string): Uint8Array {
+  const buffer = builtin('buffer')?.Buffer;
+  if (buffer) return buffer.from(text, 'base64');
+  const digits = text.replace(/[^A-Za-z0-9+/]/g, '');
+  const characters = atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
+  const bytes = new Uint8Array(characters.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = characters.charCodeAt(k);
+  return bytes;
+}
+
+export interface Hash {
+  update(text: string): unknown;
+  digest(encoding: 'hex'): string;
+}
+
+/** The browser's own is asynchronous, and `toJSON` cannot wait. */
+export function createSha256(): Hash {
+  const crypto = builtin('crypto');
+  if (crypto) return crypto.createHash('sha256');
+  const hash = (require('@noble/hashes/sha2') as typeof import('@noble/hashes/sha2')).sha256.create();
+  return {
+    update: (text) => hash.update(new TextEncoder().encode(text)),
+    digest: () => Array.from(hash.digest(), (byte) => byte.toString(16).padStart(2, '0')).join(''),
+  };
+}
