@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "addon/values.h"
-#include "runtime/pool.h"
+#include "runtime/background.h"
 
 namespace structsolve {
 

@@ -123,8 +123,11 @@ class PolynomialVandermonde : public Generated<S> {
   // Callers go through the columns in order, so the recurrence resumes where it stopped.
   void column(Index j, Span<S> entries) const override {
     const std::lock_guard lock(cursorMutex_);
-    if (!cursor_ || cursor_->degree() > j) cursor_.emplace(basis_, nodes());
-    while (cursor_->degree() < j) cursor_->advance();
+    // An abort in mid-step must leave no cursor behind.
+    std::optional<PolynomialColumns<S>> cursor = std::exchange(cursor_, std::nullopt);
+    if (!cursor || cursor->degree() > j) cursor.emplace(basis_, nodes());
+    while (cursor->degree() < j) cursor->advance();
+    cursor_ = std::move(cursor);
     scaleByPowerOfTwo(-this->exponent_, cursor_->values(), entries);
   }
 

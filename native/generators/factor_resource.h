@@ -17,7 +17,7 @@ void listSquareRoot(Results& out, const Factor<S>& factor, int exponent);
 // The limits that a call puts on its factors.
 class Limits {
  public:
-  explicit Limits(Arguments& in) : tolerance_(in.number()), maxMemory_(in.number()) {}
+  explicit Limits(Arguments& in) : tolerance_(in.number()), maxMemory_(in.memoryLimit()) {}
 
   double tolerance() const { return tolerance_; }
   // Throws kTooLarge.

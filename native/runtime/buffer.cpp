@@ -1,14 +1,18 @@
 #include "runtime/buffer.h"
 
+#include <algorithm>
 #include <bit>
 #include <chrono>
 #include <cstdint>
 #include <cstdlib>
+#include <functional>
 #include <mutex>
 #include <new>
 #include <thread>
 #include <vector>
 
+#include "runtime/budget.h"
+#include "runtime/pool.h"
 #include "runtime/system.h"
 
 namespace structsolve {
@@ -16,7 +20,7 @@ namespace {
 
 constexpr std::size_t kCacheLine = 64;
 constexpr std::size_t kPage = 4096;
-constexpr Index kMaxEntries = Index{1} << 44;
+constexpr std::int64_t kMaxEntries = std::int64_t{1} << 44;
 
 // From here up malloc hands pages back to the system, and faulting them in again costs more than an FFT over them.
 constexpr std::size_t kLargeBytes = std::size_t{64} << 10;
@@ -30,6 +34,10 @@ constexpr std::size_t kMaxIdleBytes = std::size_t{64} << 20;
 // Large solves tend to come in a row, so more stays idle for a short while.
 constexpr std::size_t kMaxLingeringBytes = 4 * kMaxIdleBytes;
 constexpr std::chrono::seconds kLingerTime{1};
+
+// Faulting in this much takes some ten milliseconds, and the loop that first writes it may have no checkpoint.
+constexpr std::size_t kPrefaultedBytes = std::size_t{32} << 20;
+constexpr Index kHugePage = Index{2} << 20;
 
 // Four classes an octave, so that a block serves nearby sizes and wastes at most a quarter.
 std::size_t sizeClass(std::size_t bytes) {
@@ -60,6 +68,11 @@ class IdleBlocks {
     blocks_.push_back({base, bytes});
     idleBytes_ += bytes;
     if (idleBytes_ > kMaxIdleBytes && !shrinkIsDue_) shrinkLater();
+  }
+
+  void keepAtMost(double bytes) {
+    const std::lock_guard lock(mutex_);
+    if (bytes < static_cast<double>(idleBytes_)) shrinkTo(static_cast<std::size_t>(std::max(bytes, 0.0)));
   }
 
  private:
@@ -144,34 +157,70 @@ class SmallBlocks {
 
 constinit thread_local SmallBlocks smallBlocks;
 
+// Without recycling, as under a sanitizer, an exact size shows an overrun.
+std::size_t smallClass(std::size_t bytes) { return kMaxIdleBytes > 0 ? std::bit_ceil(bytes) : bytes; }
+
+void* takeLarge(std::size_t bytes) {
+  const std::size_t whole = sizeClass(bytes + kPage);
+  if (void* base = idleBlocks().take(whole)) return base;
+  // What the call has let go still lies idle, and the process would grow by both.
+  idleBlocks().keepAtMost(roomInBudget());
+  auto* base = static_cast<char*>(allocatePages(whole));
+  if (base == nullptr || bytes < kPrefaultedBytes || runningTask() == nullptr) return base;
+  try {
+    parallelChunks(static_cast<Index>(bytes), kHugePage, kParallelFlops, [base](Index start, Index count) {
+      for (Index at = start; at < start + count; at += kPage) base[at] = 0;
+    });
+  } catch (...) {
+    freePages(base, whole);
+    throw;
+  }
+  return base;
+}
+
 }  // namespace
 
+void copyInStretches(const double* from, double* to, Index count) {
+  const bool backward = std::less<>()(from, to) && std::less<>()(to, from + count);
+  inStretches(count, [&](Index done, Index length) {
+    const Index start = backward ? count - done - length : done;
+    std::memmove(to + start, from + start, sizeof(double) * length);
+  });
+}
+
+void zeroInStretches(double* data, Index count) {
+  inStretches(count, [&](Index start, Index length) { std::memset(data + start, 0, sizeof(double) * length); });
+}
+
 Block::Block(Index count) {
-  if (count < 0 || count > kMaxEntries) throw std::bad_alloc();
+  constexpr auto kAddressable = static_cast<std::int64_t>(SIZE_MAX / 2 / sizeof(double));
+  if (count < 0 || count > std::min(kMaxEntries, kAddressable)) throw std::bad_alloc();
   bytes_ = sizeof(double) * count + kCacheLine;
+  if (bytes_ > kLargeBytes) checkpoint();
+  budget_ = charge(static_cast<std::int64_t>(bytes_));
   std::size_t offset = 0;
   if (bytes_ <= kLargeBytes) {
-    // Without recycling, as under a sanitizer, an exact size shows an overrun.
-    if (kMaxIdleBytes > 0) bytes_ = std::bit_ceil(bytes_);
-    base_ = smallBlocks.take(bytes_);
+    base_ = smallBlocks.take(smallClass(bytes_));
     offset = -reinterpret_cast<std::uintptr_t>(base_) % kCacheLine;
   } else {
-    bytes_ = sizeClass(bytes_ + kPage);
-    base_ = idleBlocks().take(bytes_);
-    if (base_ == nullptr) base_ = allocatePages(bytes_);
+    base_ = takeLarge(bytes_);
     // Blocks that all began on a page would fight for the same cache sets.
     thread_local std::size_t colour = 0;
     offset = colour = (colour + 11 * kCacheLine) % kPage;
   }
-  if (base_ == nullptr) throw std::bad_alloc();
+  if (base_ == nullptr) {
+    refund(budget_, static_cast<std::int64_t>(bytes_));
+    throw std::bad_alloc();
+  }
   data_ = static_cast<double*>(base_) + offset / sizeof(double);
 }
 
 void Block::release() noexcept {
+  refund(budget_, static_cast<std::int64_t>(bytes_));
   if (bytes_ <= kLargeBytes) {
-    smallBlocks.give(base_, bytes_);
+    smallBlocks.give(base_, smallClass(bytes_));
   } else {
-    idleBlocks().give(base_, bytes_);
+    idleBlocks().give(base_, sizeClass(bytes_ + kPage));
   }
 }
 

@@ -1,14 +1,30 @@
 // Owned vectors, for scratch and for stored factors alike. Large blocks are recycled, so taking one is cheap.
 #pragma once
 
+#include <cstdint>
 #include <cstring>
 #include <utility>
 
 #include "runtime/span.h"
+#include "runtime/task.h"
 
 namespace structsolve {
 
-// Doubles that start on a cache line. Throws std::bad_alloc.
+void copyInStretches(const double* from, double* to, Index count);
+void zeroInStretches(double* data, Index count);
+
+// The two may overlap.
+inline void copyDoubles(const double* from, double* to, Index count) {
+  if (count > kStretch) return copyInStretches(from, to, count);
+  if (count > 0) std::memmove(to, from, sizeof(double) * count);
+}
+
+inline void zeroDoubles(double* data, Index count) {
+  if (count > kStretch) return zeroInStretches(data, count);
+  if (count > 0) std::memset(data, 0, sizeof(double) * count);
+}
+
+// Doubles that start on a cache line, counted against the running call's budget. Throws std::bad_alloc.
 class Block {
  public:
   Block() = default;
@@ -18,6 +34,7 @@ class Block {
     std::swap(base_, other.base_);
     std::swap(data_, other.data_);
     std::swap(bytes_, other.bytes_);
+    std::swap(budget_, other.budget_);
     return *this;
   }
   ~Block() {
@@ -32,6 +49,7 @@ class Block {
   void* base_ = nullptr;
   double* data_ = nullptr;
   std::size_t bytes_ = 0;
+  std::uint64_t budget_ = 0;
 };
 
 template <Scalar S>
@@ -53,16 +71,15 @@ class Buffer : public Span<S> {
 
   static Buffer zeros(Index size) {
     Buffer result(size);
-    std::memset(result.re(), 0, sizeof(double) * size);
-    if constexpr (kIsComplex<S>) std::memset(result.im(), 0, sizeof(double) * size);
+    zeroDoubles(result.re(), size);
+    if constexpr (kIsComplex<S>) zeroDoubles(result.im(), size);
     return result;
   }
 
   static Buffer copyOf(View<S> source) {
     Buffer result(source.size());
-    if (source.empty()) return result;
-    std::memcpy(result.re(), source.re(), sizeof(double) * source.size());
-    if constexpr (kIsComplex<S>) std::memcpy(result.im(), source.im(), sizeof(double) * source.size());
+    copyDoubles(source.re(), result.re(), source.size());
+    if constexpr (kIsComplex<S>) copyDoubles(source.im(), result.im(), source.size());
     return result;
   }
 
@@ -70,7 +87,9 @@ class Buffer : public Span<S> {
   template <class Entry>
   static Buffer tabulate(Index size, Entry entry) {
     Buffer result(size);
-    for (Index i = 0; i < size; ++i) result[i] = entry(i);
+    inStretches(size, [&](Index start, Index count) {
+      for (Index i = start; i < start + count; ++i) result[i] = entry(i);
+    });
     return result;
   }
 

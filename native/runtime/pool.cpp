@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/background.h"
+#include "runtime/budget.h"
 #include "runtime/error.h"
 #include "runtime/system.h"
 
@@ -30,6 +32,7 @@ class SharedLoop {
     pieces_ = pieces;
     body_ = body;
     task_ = runningTask();
+    budget_ = runningBudget();
     flush_ = flushesSubnormals();
     failedPiece_ = pieces;
     next_.store(0, std::memory_order_relaxed);
@@ -64,6 +67,7 @@ class SharedLoop {
   void work() {
     const SubnormalMode mode(static_cast<SubnormalMode::Mode>(flush_));
     const TaskScope scope({.task = task_});
+    const BudgetScope paying(budget_);
     for (Index piece = next_.fetch_add(1); piece < pieces_; piece = next_.fetch_add(1)) {
       try {
         checkpoint();
@@ -87,6 +91,7 @@ class SharedLoop {
   Index pieces_ = 0;
   LoopBody body_{};
   Task* task_ = nullptr;
+  Budget* budget_ = nullptr;
   bool flush_ = false;
   std::mutex failureMutex_;
   Index failedPiece_ = 0;

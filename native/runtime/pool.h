@@ -1,4 +1,4 @@
-// The process-wide thread pool. It runs the pieces of parallel loops, and whole background jobs.
+// The process-wide thread pool. It runs the pieces of parallel loops, and the jobs of background.h.
 #pragma once
 
 #include <memory>
@@ -27,7 +27,7 @@ template <class Body>
 void parallelFor(Index pieces, double flops, const Body& body) {
   if (pieces < 2 || flops < kParallelFlops) {
     for (Index piece = 0; piece < pieces; ++piece) body(piece);
-    return;
+    return spend(flops);
   }
   runInParallel(pieces, {&body, [](const void* closure, Index piece) { (*static_cast<const Body*>(closure))(piece); }});
 }
@@ -40,19 +40,5 @@ void parallelChunks(Index size, Index chunk, double flops, const Body& body) {
     body(start, size - start < chunk ? size - start : chunk);
   });
 }
-
-class BackgroundJob {
- public:
-  virtual ~BackgroundJob() = default;
-  virtual void run() noexcept = 0;
-
-  Task task;
-};
-
-// Jobs start in order, at most concurrency() at a time.
-void submit(std::shared_ptr<BackgroundJob> job);
-
-// Takes back a job that has not started; false when it has.
-bool withdraw(const BackgroundJob& job);
 
 }  // namespace structsolve

@@ -3,6 +3,8 @@
 #include <array>
 #include <unordered_map>
 
+#include "runtime/budget.h"
+
 namespace structsolve {
 namespace {
 
@@ -35,6 +37,12 @@ const Value& Arguments::take(Type type, Index size) {
 
 double Arguments::number() { return take(Type::kNumber).number; }
 std::string_view Arguments::text() { return take(Type::kText).text; }
+
+double Arguments::memoryLimit() {
+  const double bytes = number();
+  limitMemory(bytes);
+  return bytes;
+}
 
 Index Arguments::integer(Index least, Index most) {
   const double value = number();
@@ -69,6 +77,11 @@ View<S> Arguments::vector(Index size) {
 template <Scalar S>
 Span<S> Arguments::output(Index size) {
   const Value& value = take(kVectorType<S>, size);
+  const Task* task = runningTask();
+  if (Watcher* watcher = task != nullptr ? task->watcher.load() : nullptr) {
+    watcher->willWrite(value.re, value.size);
+    if (kIsComplex<S>) watcher->willWrite(value.im, value.size);
+  }
   value.written = true;
   return {value.re, value.im, value.size};
 }
@@ -81,6 +94,7 @@ void Results::resource(std::shared_ptr<const Resource> value) {
 
 template <Scalar S>
 void Results::vector(View<S> value) {
+  const BudgetScope resultsAreFree(nullptr);
   const auto keep = [&](View<double> part) { return storage_.emplace_back(Buffer<double>::copyOf(part)).re(); };
   values_.push_back({.type = kVectorType<S>,
                      .re = keep(value.realPart()),
@@ -97,8 +111,14 @@ Routine findRoutine(std::string_view name) {
 }
 
 void callRoutine(Routine routine, const std::vector<Value>& values, Results& out) {
+  Budget budget;
+  const BudgetScope paying(&budget);
   Arguments in(values);
-  routine(in, out);
+  try {
+    routine(in, out);
+  } catch (const OverBudget& over) {
+    fail(Code::kTooLarge, "the call", over.predicate());
+  }
   in.requireEnd();
 }
 

@@ -46,6 +46,8 @@ class Arguments {
   double number();
   Index integer(Index least = 0, Index most = kMaxSize);
   bool flag() { return number() != 0; }
+  // A number of bytes, to which the allocator holds the rest of the call.
+  double memoryLimit();
   std::string_view text();
   // Passes over the next value when it is `undefined`, and tells whether it did.
   bool skipAbsent();

@@ -1,16 +1,32 @@
 #include "runtime/task.h"
 
+#include <utility>
+
 namespace structsolve {
 namespace {
 
-thread_local TaskContext current;
+// A fraction of a millisecond in vector code, and a few milliseconds where each entry takes a sine or a logarithm.
+constexpr double kWorkBetweenCheckpoints = 0x1p16;
+
+constinit thread_local TaskContext current;
+constinit thread_local double workSinceCheckpoint = 0;
 
 }  // namespace
 
 Task* runningTask() { return current.task; }
 
 void checkpoint() {
-  if (current.task != nullptr && current.task->cancelled.load(std::memory_order_relaxed)) throw Cancelled{};
+  Task* task = current.task;
+  if (task == nullptr) return;
+  const double work = std::exchange(workSinceCheckpoint, 0);
+  if (task->cancelled.load(std::memory_order_relaxed)) throw Cancelled{};
+  if (Watcher* watcher = task->watcher.load(std::memory_order_acquire)) watcher->look(work);
+}
+
+void addWork(double work) {
+  if (current.task == nullptr) return;
+  workSinceCheckpoint += work;
+  if (workSinceCheckpoint >= kWorkBetweenCheckpoints) checkpoint();
 }
 
 TaskScope::TaskScope(TaskContext context) : outer_(current) { current = context; }

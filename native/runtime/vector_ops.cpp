@@ -18,7 +18,10 @@ void inChunks(Index size, const Kernel& kernel) {
   const auto chunk = [&](Index start, Index count) {
     dispatch([&]<Level L>() { kernel.template operator()<VectorKernels<L, S>>(start, count); });
   };
-  if (size < kThreadedSize) return chunk(0, size);
+  if (size < kThreadedSize) {
+    spend(static_cast<double>(size));
+    return chunk(0, size);
+  }
   parallelChunks(size, kChunk, kParallelFlops, chunk);
 }
 
@@ -26,6 +29,7 @@ void inChunks(Index size, const Kernel& kernel) {
 template <class Result, Scalar S, class Kernel, class Fold>
 Result foldChunks(Index size, const Kernel& kernel, const Fold& fold) {
   if (size < kThreadedSize) {
+    spend(static_cast<double>(size));
     return dispatch([&]<Level L>() { return kernel.template operator()<VectorKernels<L, S>>(0, size); });
   }
   std::vector<Result> parts(ceilDivide(size, kChunk));

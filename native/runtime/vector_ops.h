@@ -65,21 +65,21 @@ void reverse(View<S> x, Span<S> result);
 // The two may overlap.
 template <Scalar S>
 void copy(View<S> x, Span<S> result) {
-  if (x.empty()) return;
-  std::memmove(result.re(), x.re(), sizeof(double) * x.size());
-  if constexpr (kIsComplex<S>) std::memmove(result.im(), x.im(), sizeof(double) * x.size());
+  copyDoubles(x.re(), result.re(), x.size());
+  if constexpr (kIsComplex<S>) copyDoubles(x.im(), result.im(), x.size());
 }
 
 template <Scalar S>
 void setZero(Span<S> x) {
-  if (x.empty()) return;
-  std::memset(x.re(), 0, sizeof(double) * x.size());
-  if constexpr (kIsComplex<S>) std::memset(x.im(), 0, sizeof(double) * x.size());
+  zeroDoubles(x.re(), x.size());
+  if constexpr (kIsComplex<S>) zeroDoubles(x.im(), x.size());
 }
 
 template <Scalar S>
 void fill(Span<S> x, Coefficient<S> value) {
-  for (Index i = 0; i < x.size(); ++i) x[i] = value;
+  inStretches(x.size(), [=](Index start, Index count) {
+    for (Index i = start; i < start + count; ++i) x[i] = value;
+  });
 }
 
 template <Scalar S>

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <new>
 
+#include "runtime/budget.h"
 #include "runtime/task.h"
 #include "solve/least_squares/factors.h"
 
@@ -56,7 +57,7 @@ class Failures {
 }  // namespace
 
 Settings readSettings(Arguments& in) {
-  Settings settings{in.number(), in.number(), in.integer(), in.number()};
+  Settings settings{in.number(), in.memoryLimit(), in.integer(), in.number()};
   if (!(settings.tolerance > 0 && settings.maxMemory >= 0 && settings.damping >= 0 && isFinite(settings.damping))) {
     fail(Code::kInvalidArgument, "a native call was given settings out of range");
   }
@@ -137,6 +138,8 @@ void climb(const Matrix<S>& a, const Ladder& ladder, const Attempt<Factors>& att
       const bool ends = !allowsNextRung(error);
       failures.add(k, std::move(error));
       if (ends) failures.raise();
+    } catch (const OverBudget& over) {
+      failures.add(k, {Code::kTooLarge, join({"method '", publicName(rung), "'", over.predicate()})});
     } catch (const std::bad_alloc&) {
       failures.add(k, {Code::kTooLarge, join({"the system refused the memory for method '", publicName(rung), "'"})});
     }
