@@ -10,13 +10,6 @@
 
 namespace structsolve {
 
-template <Scalar S>
-struct SparseEntry {
-  Index row;
-  Index column;
-  S value;
-};
-
 // Sums of squares over some rows of a system.
 struct SquareSums {
   double residual = 0;
@@ -87,6 +80,9 @@ class BandedToeplitz : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override { adjoint().apply(x, y); }
   double norm() const override;
   double normBytes() const override { return 0; }
+  SparseRows<S> sparseRows() const override {
+    return [this](Index i, std::vector<SparseEntry<S>>& row) { listRow(i, row); };
+  }
   double bytes() const override;
   bool decidesSingularity() const override;
   std::string singularityHint() const override;

@@ -89,8 +89,8 @@ SparseLowRank<S> SparseLowRank<S>::adjoint() const {
 template <Scalar S>
 std::shared_ptr<const LowRank<S>> SparseLowRank<S>::toDense(Index size, Index shift) const {
   LowRank<S> result{Dense<S>::zeros(size, rank), Dense<S>::zeros(size, rank)};
-  for (const SparseEntry<S>& entry : left) result.u(wrapped(entry.row - shift, size), entry.column) = entry.value;
-  for (const SparseEntry<S>& entry : right) result.v(entry.column, entry.row) = conj(entry.value);
+  for (const SparseEntry<S>& entry : left) result.g(wrapped(entry.row - shift, size), entry.column) = entry.value;
+  for (const SparseEntry<S>& entry : right) result.h(entry.column, entry.row) = conj(entry.value);
   return std::make_shared<const LowRank<S>>(std::move(result));
 }
 

@@ -35,6 +35,8 @@ class BlockConvolution {
   void apply(View<S> x, Span<S> y) const;
   void applyAdjoint(View<S> x, Span<S> y) const;
   double bytes() const;
+  // True only if the skew-circulant behind the product of this Hermitian matrix has no eigenvalue below `least`.
+  bool isDefiniteBeyond(double least) const { return !multipliesDirectly() && symbol().isDefiniteBeyond(least); }
 
   // The sum over the blocks of their entries' magnitudes, which tells the units of the channels.
   Sizes channelSizes() const;

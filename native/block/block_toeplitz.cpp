@@ -93,6 +93,14 @@ void BlockToeplitz<S>::column(Index j, Span<S> entries) const {
   copy(blockColumn(j / shape().width).column(j % shape().width), entries);
 }
 
+// The matrix is a leading part of the skew-circulant behind its product, and so at least as definite.
+template <Scalar S>
+InverseNorm BlockToeplitz<S>::knownInverseNorm() const {
+  constexpr double kMargin = 1e-7;
+  const double least = kMargin * this->norm();
+  return {0, isHermitian_ && convolution_.isDefiniteBeyond(least) ? 1 / least : kInfinity};
+}
+
 template <Scalar S>
 std::optional<Scaling> BlockToeplitz<S>::findScaling(Aim aim) const {
   if (shape().height == 1 && shape().width == 1) return std::nullopt;

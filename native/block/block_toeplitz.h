@@ -35,6 +35,10 @@ class BlockToeplitz : public Matrix<S> {
   void apply(View<S> x, Span<S> y) const override { convolution_.apply(x, y); }
   void applyAdjoint(View<S> x, Span<S> y) const override { convolution_.applyAdjoint(x, y); }
   void column(Index j, Span<S> entries) const override;
+  std::optional<ToeplitzForm<S>> toeplitzForm() const override {
+    return {{stack(), isHermitian_, shape().height, stack().rows() - this->rows()}};
+  }
+  InverseNorm knownInverseNorm() const override;
   double bytes() const override { return convolution_.bytes(); }
   PreciseProduct<S> preciseProduct(int bits) const override { return convolution_.preciseProduct(bits); }
   std::optional<Scaling> findScaling(Aim aim) const override;

@@ -141,6 +141,27 @@ void MatrixSpectrum<S>::raiseDiagonal(double shift, double floor) {
 }
 
 template <Scalar S>
+bool MatrixSpectrum<S>::isDefiniteBeyond(double least) const {
+  const Buffer<Complex> a(groupPitch_);
+  const auto at = [&](Index i, Index j, Index lane) { return a[(j * rows_ + i) * kMaxLanes + lane]; };
+  for (Index g = 0; g < groups(); ++g) {
+    if (g % 64 == 0) checkpoint();
+    copy<Complex>(group(g), a.first(group(g).size()));
+    for (Index lane = 0; lane < std::min<Index>(kMaxLanes, plan_->spectrumSize() - g * kMaxLanes); ++lane) {
+      for (Index k = 0; k < rows_; ++k) {
+        const double pivot = real(Complex(at(k, k, lane))) - least;
+        if (!(pivot > 0)) return false;
+        for (Index j = k + 1; j < rows_; ++j) {
+          const Complex multiplier = conj(Complex(at(j, k, lane))) * (1 / pivot);
+          for (Index i = j; i < rows_; ++i) at(i, j, lane) -= Complex(at(i, k, lane)) * multiplier;
+        }
+      }
+    }
+  }
+  return true;
+}
+
+template <Scalar S>
 bool MatrixSpectrum<S>::invert() {
   const double flops = 16.0 * static_cast<double>(values_.size()) * rows_;
   std::atomic<bool> regular{true};

@@ -27,6 +27,9 @@ class MatrixSpectrum {
   // Adds shift·I to the Hermitian matrix at every root, and `floor` times the largest entry of all.
   void raiseDiagonal(double shift, double floor);
 
+  // Whether the Hermitian matrix at every root has its eigenvalues above `least`.
+  bool isDefiniteBeyond(double least) const;
+
   // Inverts the square matrix at every root, with partial pivoting. False when one is singular.
   [[nodiscard]] bool invert();
 

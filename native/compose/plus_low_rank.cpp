@@ -38,11 +38,11 @@ class PlusLowRank final : public Matrix<S> {
     if (dwarfsBase()) scale(weight_, entries, entries);
     const auto low = Buffer<S>::zeros(cancelling() ? entries.size() : 0);
     for (Index k = 0; k < term_->rank(); ++k) {
-      const S share = conj(S(term_->v(j, k)));
+      const S share = conj(S(term_->h(j, k)));
       if (low.empty()) {
-        addMultiple(share, term_->u.column(k), entries);
+        addMultiple(share, term_->g.column(k), entries);
       } else {
-        extended::addMultiple<S>({share}, {term_->u.column(k)}, {entries, low});
+        extended::addMultiple<S>({share}, {term_->g.column(k)}, {entries, low});
       }
     }
   }
@@ -55,7 +55,7 @@ class PlusLowRank final : public Matrix<S> {
     const auto magnitudesOf = [](DenseView<S> a) {
       return Dense<double>::tabulate(a.rows(), a.columns(), [&](Index i, Index j) { return abs1(a(i, j)); });
     };
-    const Dense<double> parts[]{magnitudesOf(term_->u), magnitudesOf(term_->v)};
+    const Dense<double> parts[]{magnitudesOf(term_->g), magnitudesOf(term_->h)};
     const Sizes ofBase = sizesByNorm(*base_);
     const auto measure = [&](bool adjoint, View<double> weights, Span<double> sizes) {
       ofBase.measure(adjoint, weights, sizes);
@@ -74,7 +74,7 @@ class PlusLowRank final : public Matrix<S> {
     const Index rank = in.integer();
     const auto read = [&](Index rows) { return Dense<S>(Buffer<S>::copyOf(in.vector<S>(rows * rank)), rows, rank); };
     LowRank<S> term{read(this->rows()), read(this->columns())};
-    if (!isFinite(largestPart(term.u.entries())) || !isFinite(largestPart(term.v.entries()))) {
+    if (!isFinite(largestPart(term.g.entries())) || !isFinite(largestPart(term.h.entries()))) {
       fail(Code::kNotFinite, "a low-rank term has an entry that is not finite");
     }
     scaleTerm(term);
@@ -89,9 +89,9 @@ class PlusLowRank final : public Matrix<S> {
     std::vector<int> exponents(term.rank());
     std::optional<int> largest;
     for (Index k = 0; k < term.rank(); ++k) {
-      exponents[k] = normalizeExponent(term.u.column(k)) + normalizeExponent(term.v.column(k));
-      if (largestPart(term.u.column(k)) == 0 || largestPart(term.v.column(k)) == 0) {
-        setZero(term.u.column(k));
+      exponents[k] = normalizeExponent(term.g.column(k)) + normalizeExponent(term.h.column(k));
+      if (largestPart(term.g.column(k)) == 0 || largestPart(term.h.column(k)) == 0) {
+        setZero(term.g.column(k));
       } else {
         largest = std::max(largest.value_or(exponents[k]), exponents[k]);
       }
@@ -103,7 +103,7 @@ class PlusLowRank final : public Matrix<S> {
       weight_ = excess > 0 ? timesPowerOfTwo(1.0, -excess) : 0;
     }
     for (Index k = 0; k < term.rank(); ++k) {
-      scaleByPowerOfTwo(exponents[k] - this->exponent_, term.u.column(k), term.u.column(k));
+      scaleByPowerOfTwo(exponents[k] - this->exponent_, term.g.column(k), term.g.column(k));
     }
   }
 
@@ -111,8 +111,8 @@ class PlusLowRank final : public Matrix<S> {
     adjoint ? base_->applyAdjoint(x, y) : base_->apply(x, y);
     if (dwarfsBase()) scale(weight_, y, y);
     const Buffer<S> shares(term_->rank());
-    sharesOf<S>(adjoint ? term_->u : term_->v, x, shares);
-    addProduct(1, adjoint ? term_->v : term_->u, shares, y);
+    sharesOf<S>(adjoint ? term_->g : term_->h, x, shares);
+    addProduct(1, adjoint ? term_->h : term_->g, shares, y);
   }
 
   void multiply(bool adjoint, View<S> x, Span<S> y) const {
@@ -125,8 +125,8 @@ class PlusLowRank final : public Matrix<S> {
   PreciseProduct<S> sumPrecisely(int bits) const {
     return [this, base = base_->preciseProduct(bits)](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
       addExtendedProduct<S>(base, adjoint, weight_, {x}, sum);
-      const DenseView<S> left = adjoint ? term_->v : term_->u;
-      const DenseView<S> right = adjoint ? term_->u : term_->v;
+      const DenseView<S> left = adjoint ? term_->h : term_->g;
+      const DenseView<S> right = adjoint ? term_->g : term_->h;
       for (Index k = 0; k < term_->rank(); ++k) {
         extended::addMultiple<S>(extended::dot<S>({right.column(k)}, {x}), {left.column(k)}, sum);
       }
@@ -139,7 +139,7 @@ class PlusLowRank final : public Matrix<S> {
       if (dwarfsBase() || term_->rank() == 0 || this->rows() == 0 || this->columns() == 0) return {};
       double terms = 0;
       for (Index k = 0; k < term_->rank(); ++k) {
-        terms = std::max(terms, norm2(term_->u.column(k)) * norm2(term_->v.column(k)));
+        terms = std::max(terms, norm2(term_->g.column(k)) * norm2(term_->h.column(k)));
       }
       if (terms * static_cast<double>(term_->rank()) < base_->norm() / 4) return {};
       // The norm of the sum, by the power method.

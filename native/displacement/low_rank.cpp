@@ -94,14 +94,6 @@ void orthogonalise(LowRank<S>& factors) {
 }  // namespace
 
 template <Scalar S>
-LowRank<S> LowRank<S>::extended(Index extra) const {
-  LowRank result = zeros(g.rows(), h.rows(), rank() + extra);
-  copy<S>(g.entries(), result.g.entries());
-  copy<S>(h.entries(), result.h.entries());
-  return result;
-}
-
-template <Scalar S>
 LowRank<S> readLowRank(Arguments& in) {
   const Index rows = in.integer();
   const Index columns = in.integer();
@@ -160,8 +152,6 @@ LowRank<S> withoutRedundancy(LowRank<S> factors) {
   return compressed.rank() < factors.rank() ? std::move(compressed) : std::move(factors);
 }
 
-template struct LowRank<double>;
-template struct LowRank<Complex>;
 template LowRank<double> readLowRank(Arguments&);
 template LowRank<Complex> readLowRank(Arguments&);
 template void listLowRank(const LowRank<double>&, int, Results&);

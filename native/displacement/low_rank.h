@@ -1,24 +1,11 @@
 // The right side G·H* of a displacement equation.
 #pragma once
 
-#include "dense/dense.h"
+#include "dense/low_rank.h"
 
 namespace structsolve::displacement {
 
-template <Scalar S>
-struct LowRank {
-  Dense<S> g;
-  Dense<S> h;
-
-  static LowRank zeros(Index rows, Index columns, Index rank) {
-    return {Dense<S>::zeros(rows, rank), Dense<S>::zeros(columns, rank)};
-  }
-
-  Index rank() const { return g.columns(); }
-  double bytes() const { return g.bytes() + h.bytes(); }
-  // A copy with `extra` columns of zeros after its own.
-  LowRank extended(Index extra) const;
-};
+using structsolve::LowRank;
 
 // Reads and lists: rows, columns, rank, then G and H with their columns end to end. The list is of 2^exponent·G·H*.
 template <Scalar S>

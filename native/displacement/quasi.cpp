@@ -90,7 +90,8 @@ void Quasi<S>::sumTerms(bool adjoint, View<S> x, Span<S> y) const {
 
 // The triangles commute with Z, so they carry the generator of T to that of the product.
 template <Scalar S>
-displacement::LowRank<S> Quasi<S>::shiftDisplacement() const {
+std::optional<LowRank<S>> Quasi<S>::shiftDisplacement() const {
+  if (hankel_) return std::nullopt;
   const Index n = this->rows();
   auto result = displacement::LowRank<S>::zeros(n, n, 2);
   if (n == 0) return result;

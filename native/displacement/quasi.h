@@ -36,8 +36,8 @@ class Quasi final : public displacement::Generated<S> {
   double bytes() const override { return bytesOf<S>(36 * static_cast<double>(this->rows())); }
   PreciseProduct<S> preciseProduct(int bits) const override;
 
-  // A − Z·A·Zᵀ = G·H*, when there is no Hankel term.
-  displacement::LowRank<S> shiftDisplacement() const;
+  // Only without a Hankel term.
+  std::optional<LowRank<S>> shiftDisplacement() const override;
 
  private:
   Quasi(Index size, Arguments& rest);

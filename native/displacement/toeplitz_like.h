@@ -25,6 +25,7 @@ class ToeplitzLike final : public displacement::Generated<S> {
 
   void apply(View<S> x, Span<S> y) const override;
   void applyAdjoint(View<S> x, Span<S> y) const override;
+  std::optional<LowRank<S>> shiftDisplacement() const override { return factors_.extended(0); }
   double bytes() const override;
   PreciseProduct<S> preciseProduct(int bits) const override;
 

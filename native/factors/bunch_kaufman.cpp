@@ -1,15 +1,13 @@
 #include "factors/bunch_kaufman.h"
 
-#include "block/block_toeplitz.h"
+#include "displacement/hermitian_form.h"
 #include "displacement/toeplitz_like.h"
-#include "factors/hermitian_form.h"
-#include "factors/shift_generator.h"
+#include "generators/shift_generator.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/registry.h"
-#include "toeplitz/hankel.h"
 #include "toeplitz/toeplitz.h"
 
 namespace structsolve::classical {
@@ -21,10 +19,9 @@ constexpr double kClearPivot = 1e-7;
 template <Scalar S, class Use>
 auto withFormOf(const Matrix<S>& matrix, const char* caller, const Use& use) {
   requireSquare(matrix, caller);
-  const auto* t = dynamic_cast<const Toeplitz<S>*>(&matrix);
-  if (t == nullptr) return use(complexFormOf(matrix, caller));
-  if (t->symmetry() != Symmetry::kHermitian && t->rows() > 0)
-    failAsNotHermitian(caller, "method 'gko' solves with any");
+  const auto t = matrix.toeplitzForm();
+  if (!t || !t->isScalar()) return use(complexFormOf(matrix, caller));
+  if (!t->hermitian && matrix.rows() > 0) failAsNotHermitian(caller, "method 'gko' solves with any");
   return use(realFormOf(t->firstColumn()));
 }
 
@@ -152,11 +149,12 @@ ProbedInertia countAndProbe(const Matrix<S>& matrix, HermitianForm<Work> form, d
 // With its rows and columns sorted by their place in a block, a block Toeplitz matrix is a grid of Toeplitz matrices.
 // Its displacement is X·E* + E·X*, where E picks the first row of each.
 template <Scalar S>
-ToeplitzLike<S> gridOf(const BlockToeplitz<S>& t) {
-  const Index size = t.shape().height;
-  const Index count = t.shape().blockRows;
+ToeplitzLike<S> gridOf(const Matrix<S>& t) {
+  const ToeplitzForm<S> form = t.toeplitzForm().value_or(ToeplitzForm<S>{});
+  const Index size = form.height;
+  const Index count = t.rows() / size;
   const auto entry = [&](Index i, Index j) {
-    return i < 0 || j < 0 ? S{} : t.block(i % count - j % count)(i / count, j / count);
+    return i < 0 || j < 0 ? S{} : form.at(i % count * size + i / count, j % count * size + j / count);
   };
   auto factors = displacement::LowRank<S>::zeros(t.rows(), t.rows(), 2 * size);
   for (Index c = 0; c < size; ++c) {
@@ -172,11 +170,10 @@ ToeplitzLike<S> gridOf(const BlockToeplitz<S>& t) {
 
 template <Scalar S>
 Method<S> bunchKaufmanMethod(const Matrix<S>& matrix, const Rung& rung) {
-  const auto* t = dynamic_cast<const Toeplitz<S>*>(&matrix);
+  const auto t = matrix.toeplitzForm();
   // A ladder may try this on a guess, and pass on.
-  const bool declines = t != nullptr && t->symmetry() != Symmetry::kHermitian && !rung.last;
-  return {.bytes = PackedTriangle<double>::bytesFor(matrix.rows()) * (t != nullptr ? 1 : 2),
-          .factor = [&matrix, declines] {
+  const bool declines = t && !t->hermitian && !rung.last;
+  return {.bytes = PackedTriangle<double>::bytesFor(matrix.rows()) * (t ? 1 : 2), .factor = [&matrix, declines] {
             if (declines) fail(Code::kBreakdown, "the matrix is not Hermitian");
             return withFormOf(matrix, "method 'bunch-kaufman'",
                               []<Scalar Work>(HermitianForm<Work> form) -> FactorizationPtr<S> {
@@ -197,15 +194,15 @@ const PivotingEntry<HermitianCauchyLike> cauchyEntry{"bunch-kaufman"};
 template <Scalar S>
 ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double shift) {
   if (matrix.rows() == 0) return {};
-  if (const auto* t = dynamic_cast<const BlockToeplitz<S>*>(&matrix)) {
-    if (!t->isHermitian()) failAsNotHermitian("inertia", "only such a matrix has one");
-    return inertiaByPivoting(gridOf(static_cast<const BlockToeplitz<S>&>(evenForm(*t))), shift);
+  if (const auto t = matrix.toeplitzForm(); t && !t->isScalar()) {
+    if (!t->hermitian) failAsNotHermitian("inertia", "only such a matrix has one");
+    return inertiaByPivoting(gridOf(evenForm(matrix)), shift);
   }
-  if (const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix)) {
-    if (kIsComplex<S> && largestPart(hankel->antidiagonals().imagPart()) > kRoundingMismatch) {
+  if (const auto hankel = matrix.hankelForm()) {
+    if (kIsComplex<S> && largestPart(hankel->imagPart()) > kRoundingMismatch) {
       failAsNotHermitian("inertia", "only such a matrix has one");
     }
-    return countAndProbe(matrix, hankelFormOf(hankel->antidiagonals().realPart()), shift * matrix.norm());
+    return countAndProbe(matrix, hankelFormOf(hankel->realPart()), shift * matrix.norm());
   }
   return withFormOf(matrix, "inertia", [&]<Scalar Work>(HermitianForm<Work> form) {
     return countAndProbe(matrix, std::move(form), shift * matrix.norm());

@@ -1,24 +1,19 @@
 // A = L·L* for a definite Toeplitz, Toeplitz-like, block Toeplitz or real Hankel matrix, by the stabilised Schur steps.
 // O(rank·n²) time, and backward stable. L is stored, or else formed again for each product in O(rank·n) memory.
 #include "block/schur.h"
-#include "factors/complement.h"
+#include "factors/band_factors.h"
+#include "generators/complement.h"
 #include "generators/factor_resource.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/matrix_cache.h"
-#include "toeplitz/hankel.h"
 
 namespace structsolve::classical {
 namespace {
 
 // How many columns a backward traversal holds at once.
 constexpr Index kColumnsAtOnce = 16;
-
-[[noreturn]] void failAsIndefinite(Index order) {
-  fail(Code::kNotPositiveDefinite, "the matrix is not positive definite: its leading minor of order ", order,
-       " is not positive; blockLdu factors an indefinite matrix, and method 'bunch-kaufman' solves with one");
-}
 
 // Each source shows the next column of L to a visitor. A copy goes on from the same place.
 template <Scalar S>
@@ -94,7 +89,8 @@ Traversal<S> traversalFrom(const Source& source, Index n) {
 
 // Going forward, whole block steps run as matrix products.
 template <Scalar S>
-Traversal<S> withBlockSteps(const BlockToeplitz<S>& t, Traversal<S> byColumns) {
+Traversal<S> withBlockSteps(const ToeplitzForm<S>& form, Index n, Traversal<S> byColumns) {
+  const BlockToeplitz<S> t(Dense<S>::copyOf(form.stack), BlockShape::square(form.height, n / form.height));
   const auto generator = std::make_shared<const BlockGenerator<S>>(blockGeneratorOf(t));
   return [generator, byColumns](bool backward, const ColumnVisitor<S>& visit) {
     if (backward) return byColumns(true, visit);
@@ -123,8 +119,14 @@ Factor<S> factorFrom(const Matrix<S>& matrix, const Traversal<S>& traverse, bool
 template <Scalar S>
 Factor<S> choleskyOf(const Matrix<S>& matrix, bool stores, const Limits& limits) {
   requireSquare(matrix, "cholesky");
-  if (const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix)) {
-    const View<S> entries = hankel->antidiagonals();
+  if (matrix.sparseRows()) {
+    if (!passesAsHermitian(matrix)) failAsNotHermitian("cholesky", "use ldu");
+    const Factor<S> l = bandCholesky(matrix, limits);
+    limits.requireProbe(probeFactors(matrix, productOf<S>({l, adjointOf(l)})), "pass a larger tolerance");
+    return l;
+  }
+  if (const auto hankel = matrix.hankelForm()) {
+    const View<S> entries = *hankel;
     if (kIsComplex<S> && largestPart(entries.imagPart()) > 0) failAsNotHermitian("cholesky", "use ldu");
     return factorFrom(matrix, traversalFrom<S>(HankelColumns<S>(entries), matrix.rows()), stores, limits);
   }
@@ -132,9 +134,9 @@ Factor<S> choleskyOf(const Matrix<S>& matrix, bool stores, const Limits& limits)
   const auto hermitian = signedGeneratorOf(matrix, generator);
   if (!hermitian) failAsNotHermitian("cholesky", "use ldu");
   const Traversal<S> byColumns = traversalFrom<S>(ShiftColumns<S>(*hermitian, generator.rowStep), matrix.rows());
-  const auto* blocks = dynamic_cast<const BlockToeplitz<S>*>(&matrix);
-  const bool byBlocks = blocks != nullptr && blocks->isHermitian() && matrix.rows() > 0;
-  return factorFrom(matrix, byBlocks ? withBlockSteps(*blocks, byColumns) : byColumns, stores, limits);
+  const auto form = matrix.toeplitzForm();
+  const bool byBlocks = form && !form->isScalar() && form->hermitian && matrix.rows() > 0;
+  return factorFrom(matrix, byBlocks ? withBlockSteps(*form, matrix.rows(), byColumns) : byColumns, stores, limits);
 }
 
 template <Scalar S>

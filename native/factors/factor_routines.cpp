@@ -2,11 +2,12 @@
 #include <algorithm>
 
 #include "displacement/quasi.h"
+#include "factors/band_factors.h"
 #include "factors/bunch_kaufman.h"
-#include "factors/embedding.h"
-#include "factors/look_ahead.h"
 #include "factors/split.h"
+#include "generators/embedding.h"
 #include "generators/factor_resource.h"
+#include "generators/look_ahead.h"
 #include "generators/three_term.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"
@@ -40,6 +41,10 @@ void listElimination(Results& out, const Elimination<S>& factors, int exponent) 
 
 template <Scalar S>
 Elimination<S> eliminateWithin(const Limits& limits, const Matrix<S>& matrix, Steps steps, const char* caller) {
+  if (steps == Steps::kSingle && matrix.sparseRows()) {
+    requireSquare(matrix, caller);
+    return bandLdu(matrix, limits);
+  }
   const auto complement = complementOf(matrix, caller);
   limits.requireRoom(eliminationBytes(*complement));
   return eliminate(*complement, steps);
@@ -112,9 +117,9 @@ Elimination<S> invertByEmbedding(const ShiftGenerator<S>& generator) {
 // The pivots are those of A, not of its inverse.
 template <Scalar S>
 Elimination<S> inverseFactorsOf(const Matrix<S>& matrix) {
-  const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix);
-  if (hankel == nullptr) return invertByEmbedding(squareGeneratorOf(matrix, "inverseUdl"));
-  const Congruence<S> factors = factorGram<S>({matrix.rows(), hankel->antidiagonals()}, Recurrence::kLevinson);
+  const auto hankel = matrix.hankelForm();
+  if (!hankel) return invertByEmbedding(squareGeneratorOf(matrix, "inverseUdl"));
+  const Congruence<S> factors = factorGram<S>({matrix.rows(), *hankel}, Recurrence::kLevinson);
   Factor<S> u = inverseOf(transposeOf(factors.outer));
   u.bytes = factors.outer.bytes;
   return {u, factors.pivots, transposeOf(u)};
@@ -137,10 +142,10 @@ void inverseUdl(Arguments& in, Results& out) {
 // A Hankel matrix with its rows reversed is Toeplitz, and has the same R.
 template <Scalar S>
 OrthogonalFactors<S> orthogonalFactorsOf(const Matrix<S>& matrix) {
-  const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix);
-  if (hankel == nullptr) return factorOrthogonally(matrix, "qr");
-  Buffer<S> diagonals(hankel->antidiagonals().size());
-  reverse<S>(hankel->antidiagonals(), diagonals);
+  const auto hankel = matrix.hankelForm();
+  if (!hankel) return factorOrthogonally(matrix, "qr");
+  Buffer<S> diagonals(hankel->size());
+  reverse<S>(*hankel, diagonals);
   const auto [q, r] = factorOrthogonally(Toeplitz<S>(matrix.rows(), matrix.columns(), std::move(diagonals)), "qr");
   Factor<S> reversed = productOf<S>({exchangeMatrix<S>(q.rows), q});
   reversed.entries = [q = q] {
@@ -161,8 +166,9 @@ void qr(Arguments& in, Results& out) {
   if (m < n)
     fail(Code::kShape, "qr needs at least as many rows as columns, but the matrix is ", m, "×", n,
          "; factor its adjoint");
-  limits.requireRoom(bytesOf<S>(static_cast<double>(m * n)) + PackedTriangle<S>::bytesFor(n));
-  const auto [q, r] = orthogonalFactorsOf(*matrix);
+  const bool isBand = static_cast<bool>(matrix->sparseRows());
+  if (!isBand) limits.requireRoom(bytesOf<S>(static_cast<double>(m * n)) + PackedTriangle<S>::bytesFor(n));
+  const auto [q, r] = isBand ? bandQr(*matrix, limits) : orthogonalFactorsOf(*matrix);
   double loss = 0;
   if (n > 0) {
     limits.requireProbe(probeFactors(*matrix, productOf<S>({q, r})),
@@ -205,8 +211,10 @@ void butterfly(Arguments& in, Results& out) {
 // matrix as near to A as the probe says.
 template <Scalar S>
 Inertia inertiaOf(const Matrix<S>& matrix, double negligible, const Limits& limits) {
+  const bool isBand = static_cast<bool>(matrix.sparseRows());
+  if (isBand && !passesAsHermitian(matrix)) failAsNotHermitian("inertia", "only such a matrix has one");
   const auto count = [&](double shift) {
-    const ProbedInertia result = inertiaByPivoting(matrix, shift);
+    const ProbedInertia result = isBand ? bandInertia(matrix, shift, limits) : inertiaByPivoting(matrix, shift);
     limits.requireProbe(result.error,
                         "the entries grew on the way; a larger tolerance accepts the inertia of a matrix that far off");
     return result;

@@ -2,7 +2,7 @@
 
 #include "displacement/toeplitz_plus_hankel.h"
 #include "factors/hermitian_split.h"
-#include "factors/shift_generator.h"
+#include "generators/shift_generator.h"
 #include "generators/three_term.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"

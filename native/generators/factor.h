@@ -33,6 +33,14 @@ Factor<S> adjointOf(const Factor<S>& factor);
 template <Scalar S>
 Factor<S> transposeOf(const Factor<S>& factor);
 
+// For a factor that nothing else holds.
+template <Scalar S>
+Factor<S> owningAdjointOf(const Factor<S>& factor) {
+  Factor<S> adjoint = adjointOf(factor);
+  adjoint.bytes = factor.bytes;
+  return adjoint;
+}
+
 template <Scalar S>
 Factor<S> inverseOf(const Factor<S>& factor);
 template <Scalar S>

@@ -12,7 +12,7 @@ template <Scalar S>
 Buffer<S> multiplyByColumns(Half half, Index size, const Traversal<S>& traverse, bool adjoint, View<S> x) {
   Buffer<S> y = Buffer<S>::zeros(size);
   traverse(false, [&](Index k, View<S> column) {
-    const Index start = half == Half::kLower ? k : 0;
+    const Index start = half == Half::kLower ? k : k + 1 - column.size();
     if (adjoint) {
       y[k] = dot(column, x.slice(start, column.size()));
     } else if (x[k] != S{}) {
@@ -27,9 +27,9 @@ Buffer<S> substitute(Half half, const Traversal<S>& traverse, bool adjoint, View
   Buffer<S> x = Buffer<S>::copyOf(b);
   const bool lower = half == Half::kLower;
   traverse(lower == adjoint, [&](Index k, View<S> column) {
-    const S pivot = column[lower ? 0 : k];
-    const View<S> others = lower ? column.from(1) : column.first(k);
-    const Span<S> unknowns = x.slice(lower ? k + 1 : 0, others.size());
+    const S pivot = column[lower ? 0 : column.size() - 1];
+    const View<S> others = lower ? column.from(1) : column.first(column.size() - 1);
+    const Span<S> unknowns = x.slice(lower ? k + 1 : k - others.size(), others.size());
     if (adjoint) {
       x[k] = (x[k] - dot<S>(others, unknowns)) / conj(pivot);
     } else {
@@ -38,17 +38,6 @@ Buffer<S> substitute(Half half, const Traversal<S>& traverse, bool adjoint, View
     }
   });
   return x;
-}
-
-template <Scalar S, class ColumnAt>
-Traversal<S> traversalOf(Index columns, ColumnAt columnAt) {
-  return [columns, columnAt](bool backward, const ColumnVisitor<S>& visit) {
-    for (Index step = 0; step < columns; ++step) {
-      if (step % 64 == 0) checkpoint();
-      const Index k = backward ? columns - 1 - step : step;
-      visit(k, columnAt(k));
-    }
-  };
 }
 
 }  // namespace
@@ -63,7 +52,7 @@ Factor<S> triangularFactor(Half half, Index rows, Index columns, double bytes, T
   const auto entries = [=] {
     Dense<S> result = Dense<S>::zeros(rows, columns);
     traverse(false, [&](Index k, View<S> column) {
-      copy(column, result.column(k).slice(half == Half::kLower ? k : 0, column.size()));
+      copy(column, result.column(k).slice(half == Half::kLower ? k : k + 1 - column.size(), column.size()));
     });
     return result;
   };
@@ -86,10 +75,7 @@ Factor<S> PackedTriangle<S>::intoFactor() && {
 
 template <Scalar S>
 Factor<S> PackedTriangle<S>::intoAdjoint() && {
-  const Factor<S> stored = std::move(*this).intoFactor();
-  Factor<S> adjoint = adjointOf(stored);
-  adjoint.bytes = stored.bytes;
-  return adjoint;
+  return owningAdjointOf(std::move(*this).intoFactor());
 }
 
 template Factor<double> triangularFactor(Half, Index, Index, double, Traversal<double>);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "generators/factor.h"
+#include "runtime/task.h"
 
 namespace structsolve::classical {
 
@@ -14,6 +15,17 @@ using ColumnVisitor = std::function<void(Index k, View<S> column)>;
 // Shows every column to the visitor, from the first or from the last.
 template <Scalar S>
 using Traversal = std::function<void(bool backward, const ColumnVisitor<S>& visit)>;
+
+template <Scalar S, class ColumnAt>
+Traversal<S> traversalOf(Index columns, ColumnAt columnAt) {
+  return [columns, columnAt](bool backward, const ColumnVisitor<S>& visit) {
+    for (Index step = 0; step < columns; ++step) {
+      if (step % 64 == 0) checkpoint();
+      const Index k = backward ? columns - 1 - step : step;
+      visit(k, columnAt(k));
+    }
+  };
+}
 
 // A lower triangle may have fewer columns than rows, and then no inverse.
 template <Scalar S>

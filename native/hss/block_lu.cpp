@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dense/low_rank.h"
 #include "dense/lu.h"
 #include "dense/product.h"
 #include "dense/qr.h"
@@ -25,12 +26,6 @@ constexpr double kMaxError = 1e-6;
 constexpr int kMaxSolves = 6;
 
 bool isLeaf(Index size, Index rank) { return size <= std::max(kLeafSize, 4 * rank); }
-
-template <Scalar S>
-struct Generator {
-  Dense<S> g;
-  Dense<S> h;
-};
 
 template <Scalar S>
 Dense<S> entriesOf(DenseView<S> g, DenseView<S> h) {
@@ -57,7 +52,7 @@ Dense<S> withShiftedColumn(DenseView<S> g, DenseView<S> h, Index m) {
 
 // The nearest generator of that rank, with orthogonal columns and the same norms on both sides.
 template <Scalar S>
-Generator<S> compressed(DenseView<S> g, DenseView<S> h, Index rank) {
+LowRank<S> compressed(DenseView<S> g, DenseView<S> h, Index rank) {
   const Qr<S> left(Dense<S>::copyOf(g));
   const Qr<S> right(Dense<S>::copyOf(h));
   const Svd<S> core = svd<S>(product(left.r(), right.r().adjoint()));
@@ -74,7 +69,7 @@ Generator<S> compressed(DenseView<S> g, DenseView<S> h, Index rank) {
 
 // ψ = Σ ‖g‖₁·‖h‖₁, which bounds the 1-norm of the matrix and the rounding errors of its products.
 template <Scalar S>
-double growthOf(const Generator<S>& generator) {
+double growthOf(const LowRank<S>& generator) {
   const auto norm1 = [](View<S> x) {
     double sum = 0;
     for (Index i = 0; i < x.size(); ++i) sum += abs1(x[i]);
@@ -101,7 +96,7 @@ class Elimination {
       return;
     }
     head_ = std::make_unique<Elimination>(g.rowRange(0, half_), h.rowRange(0, half_), start, progress);
-    const Generator<S> complement = eliminateHead(g, h, start);
+    const LowRank<S> complement = eliminateHead(g, h, start);
     complement_ = std::make_unique<Elimination>(complement.g, complement.h, start + half_, progress);
   }
 
@@ -138,7 +133,7 @@ class Elimination {
  private:
   // With [P₁; P₂] = [G, Z·w] and K = [Zᵀ·H₁, −e], where w and e are the last columns of [A₁₁; A₂₁] and of I,
   // F has the generator C = A₁₁⁻¹·P₁, D = [H₂, e₁] − Z·A₁₂*·A₁₁⁻*·K, and S has the generator P₂ − A₂₁·C, D.
-  Generator<S> eliminateHead(DenseView<S> g, DenseView<S> h, Index start) {
+  LowRank<S> eliminateHead(DenseView<S> g, DenseView<S> h, Index start) {
     const Index rank = g.columns();
     const Index rest = g.rows() - half_;
     below_ = GeneratorBlock<S>(g, h.rowRange(0, half_), half_);
@@ -164,7 +159,7 @@ class Elimination {
       besideAdjoint.subtractProduct(k, d.column(j).from(1));
     });
     if (!isFinite(largestPart<S>(p.entries()) * largestPart<S>(d.entries()))) failOnGrowth(kInfinity, start);
-    const Generator<S> multiplier = compressed<S>(p.rowRange(0, half_), d, rank + 1);
+    const LowRank<S> multiplier = compressed<S>(p.rowRange(0, half_), d, rank + 1);
     if (const double growth = growthOf(multiplier); !(growth < kMaxGrowth)) failOnGrowth(growth, start);
     multiplier_ = GeneratorBlock<S>(multiplier.g, multiplier.h, 0);
     // A Schur complement has the displacement rank of its matrix.

@@ -6,6 +6,7 @@
 
 #include "runtime/extended_vector.h"
 #include "runtime/lazy.h"
+#include "solve/forms.h"
 #include "solve/method.h"
 #include "solve/scaling.h"
 
@@ -52,6 +53,15 @@ class Matrix : public Operator<S> {
 
   // By default the product with a unit vector.
   virtual void column(Index j, Span<S> entries) const;
+
+  // The forms that the structure has. Algorithms ask for these, and never for a class.
+  virtual std::optional<ToeplitzForm<S>> toeplitzForm() const { return std::nullopt; }
+  // Entry (i, j) is at i + j.
+  virtual std::optional<View<S>> hankelForm() const { return std::nullopt; }
+  // A − Z·A·Zᵀ for the down-shift Z, from a structure that has no Toeplitz form to tell it.
+  virtual std::optional<LowRank<S>> shiftDisplacement() const { return std::nullopt; }
+  // Empty unless the matrix is a band, which may wrap around or have a few far entries.
+  virtual SparseRows<S> sparseRows() const { return {}; }
 
   // The memory that the matrix holds, or will once it has been applied.
   virtual double bytes() const = 0;

@@ -94,7 +94,7 @@ double Woodbury<S>::bytesFor(Index size, Index rank) {
 
 template <Scalar S>
 double Woodbury<S>::bytes() const {
-  return base_->bytes() + bytesFor(update_->u.rows(), update_->rank());
+  return base_->bytes() + bytesFor(update_->g.rows(), update_->rank());
 }
 
 template <Scalar S>
@@ -122,8 +122,8 @@ void Woodbury<S>::solveColumns(Side& side) const {
 
 template <Scalar S>
 typename Woodbury<S>::Side Woodbury<S>::prepare(bool adjoint) const {
-  const DenseView<S> u = adjoint ? update_->v : update_->u;
-  const DenseView<S> v = adjoint ? update_->u : update_->v;
+  const DenseView<S> u = adjoint ? update_->h : update_->g;
+  const DenseView<S> v = adjoint ? update_->g : update_->h;
   Side side{adjoint, v, Dense<S>::identity(u.columns()), Dense<S>::copyOf(u), Dense<S>(u.rows(), u.columns())};
   solveColumns(side);
   for (int pass = 1; pass < kMaxPasses; ++pass) {

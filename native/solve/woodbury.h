@@ -6,21 +6,12 @@
 // mixed block elimination of Govaerts and Pryce.
 #pragma once
 
+#include "dense/low_rank.h"
 #include "dense/lu.h"
 #include "runtime/lazy.h"
 #include "solve/operator.h"
 
 namespace structsolve {
-
-// U·V*
-template <Scalar S>
-struct LowRank {
-  Dense<S> u;
-  Dense<S> v;
-
-  Index rank() const { return u.columns(); }
-  double bytes() const { return u.bytes() + v.bytes(); }
-};
 
 // shares = V*·x, summed pairwise. A running sum of a million like terms, as in a mean, would lose four digits.
 template <Scalar S>

@@ -28,6 +28,7 @@ class Circulant : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override;
   double norm() const override;
   void column(Index j, Span<S> entries) const override { toeplitz_.column(j, entries); }
+  std::optional<ToeplitzForm<S>> toeplitzForm() const override { return toeplitz_.toeplitzForm(); }
   double bytes() const override { return toeplitz_.bytes(); }
   // A MethodEntry<Circulant> of that name, or else the method of asToeplitz().
   Method<S> method(const Rung& rung) const override;

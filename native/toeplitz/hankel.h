@@ -22,6 +22,7 @@ class Hankel : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override;
   double norm() const override { return reversed_.norm(); }
   void column(Index j, Span<S> entries) const override { reversed_.column(this->columns() - 1 - j, entries); }
+  std::optional<View<S>> hankelForm() const override { return antidiagonals(); }
   double bytes() const override { return reversed_.bytes(); }
   // A MethodEntry<Hankel> of that name, or else the method of reversed().
   Method<S> method(const Rung& rung) const override;

@@ -40,6 +40,9 @@ class Toeplitz : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override;
   double norm() const override;
   void column(Index j, Span<S> entries) const override;
+  std::optional<ToeplitzForm<S>> toeplitzForm() const override {
+    return {{DenseView<S>(diagonals()), symmetry_ == Symmetry::kHermitian, 1, diagonals_.size() - this->rows()}};
+  }
   double bytes() const override;
   Method<S> method(const Rung& rung) const override;
   FactorizationPtr<S> restore(Arguments& state) const override;

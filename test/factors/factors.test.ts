@@ -2,12 +2,12 @@ import {
   blockLdu,
   cholesky,
   choleskyAsync,
-  circulant,
   inverseUdl,
   inverseWz,
   ldu,
   qr,
   toeplitz,
+  vandermonde,
   zw,
 } from 'structsolve';
 import { describe, expect, test } from 'vitest';
@@ -106,7 +106,7 @@ describe('cholesky', () => {
     expectError(() => cholesky(hankelPair([1, 2, 1])[0]), 'ERR_NOT_POSITIVE_DEFINITE', /order 2/);
     expectError(() => cholesky(toeplitz({ column: [2, 1], row: [2, 0] })), 'ERR_INVALID_ARGUMENT', /Hermitian.*ldu/);
     expectError(() => cholesky(toeplitz({ column: [2, 1], row: [2] })), 'ERR_SHAPE', /2×1/);
-    expectError(() => cholesky(circulant({ column: [2, 1] })), 'ERR_INVALID_ARGUMENT', /Toeplitz/);
+    expectError(() => cholesky(vandermonde({ nodes: [2, 1] })), 'ERR_INVALID_ARGUMENT', /Toeplitz/);
     const L = cholesky(toeplitz({ column: [2, 1] }));
     expectError(() => L.multiplyInverse([1]), 'ERR_SHAPE', /2 entries/);
     expectError(() => L.multiply([1, Number.NaN]), 'ERR_NOT_FINITE', /x\[1\]/);

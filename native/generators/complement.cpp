@@ -1,8 +1,7 @@
-#include "factors/complement.h"
+#include "generators/complement.h"
 
 #include "dense/product.h"
 #include "runtime/vector_ops.h"
-#include "toeplitz/hankel.h"
 
 namespace structsolve::classical {
 namespace {
@@ -170,9 +169,7 @@ void HankelComplement<S>::eliminateBlock(DenseView<S> l, DenseView<S> /*v*/) {
 template <Scalar S>
 std::unique_ptr<Complement<S>> complementOf(const Matrix<S>& matrix, const char* caller) {
   requireSquare(matrix, caller);
-  if (const auto* hankel = dynamic_cast<const Hankel<S>*>(&matrix)) {
-    return std::make_unique<HankelComplement<S>>(hankel->antidiagonals());
-  }
+  if (const auto hankel = matrix.hankelForm()) return std::make_unique<HankelComplement<S>>(*hankel);
   const ShiftGenerator<S> generator = squareGeneratorOf(matrix, caller);
   if (const auto hermitian = signedGeneratorOf(matrix, generator)) {
     return std::make_unique<HermitianComplement<S>>(*hermitian, generator.rowStep);

@@ -1,13 +1,13 @@
 // A circle node with tangent t is (1 + i·t)/(1 − i·t), so 1 − ωᵢ·conj(ωⱼ) = −2i·(tᵢ − tⱼ)/((1 − i·tᵢ)(1 + i·tⱼ)).
-#include "factors/hermitian_form.h"
+#include "displacement/hermitian_form.h"
 
 #include <algorithm>
 
 #include "displacement/precise_entries.h"
-#include "factors/shift_generator.h"
 #include "fft/convolution.h"
 #include "fft/dft.h"
 #include "fft/trigonometric.h"
+#include "generators/shift_generator.h"
 #include "gko/fourier_form.h"
 #include "runtime/extended.h"
 #include "runtime/task.h"

@@ -1,14 +1,11 @@
-#include "factors/look_ahead.h"
+#include "generators/look_ahead.h"
 
 #include <algorithm>
 
-#include "block/block_toeplitz.h"
-#include "displacement/toeplitz_like.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
-#include "toeplitz/hankel.h"
 
 namespace structsolve::classical {
 namespace {
@@ -122,20 +119,7 @@ void storeMultipliers(OperandOf<S> pivot, DenseSpan<S> panel, const PackedTriang
   }
 }
 
-template <Scalar S>
-Method<S> lookAheadMethod(const Matrix<S>& matrix, const Rung& /*rung*/) {
-  const auto complement = [&matrix] { return complementOf(matrix, "method 'look-ahead'"); };
-  return {.bytes = eliminationBytes(*complement()),
-          .factor = [complement] { return eliminate(*complement(), Steps::kLookAhead).factorization(); }};
-}
-
-template <template <class> class Structure>
-using LookAheadEntry = MethodEntry<Structure, lookAheadMethod<double>, lookAheadMethod<Complex>>;
-
-const LookAheadEntry<Toeplitz> lookAheadToeplitzEntry{"look-ahead"};
-const LookAheadEntry<Hankel> hankelEntry{"look-ahead"};
-const LookAheadEntry<ToeplitzLike> lookAheadToeplitzLikeEntry{"look-ahead"};
-const LookAheadEntry<BlockToeplitz> lookAheadBlockEntry{"look-ahead"};
+const MethodEntry<Matrix, lookAheadMethod<double>, lookAheadMethod<Complex>> lookAheadEntry{"look-ahead"};
 
 }  // namespace
 
@@ -180,5 +164,15 @@ template Elimination<double> eliminate(Complement<double>&, Steps);
 template Elimination<Complex> eliminate(Complement<Complex>&, Steps);
 template double eliminationBytes(const Complement<double>&);
 template double eliminationBytes(const Complement<Complex>&);
+
+template <Scalar S>
+Method<S> lookAheadMethod(const Matrix<S>& matrix, const Rung& /*rung*/) {
+  const auto complement = [&matrix] { return complementOf(matrix, "method 'look-ahead'"); };
+  return {.bytes = eliminationBytes(*complement()),
+          .factor = [complement] { return eliminate(*complement(), Steps::kLookAhead).factorization(); }};
+}
+
+template Method<double> lookAheadMethod(const Matrix<double>&, const Rung&);
+template Method<Complex> lookAheadMethod(const Matrix<Complex>&, const Rung&);
 
 }  // namespace structsolve::classical

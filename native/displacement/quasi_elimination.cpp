@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "displacement/quasi.h"
-#include "factors/look_ahead.h"
+#include "generators/look_ahead.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"

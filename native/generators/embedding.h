@@ -4,8 +4,8 @@
 // no pivoting, up to a condition number of about 1/ε.
 #pragma once
 
-#include "factors/shift_generator.h"
 #include "generators/factor.h"
+#include "generators/shift_generator.h"
 
 namespace structsolve::classical {
 

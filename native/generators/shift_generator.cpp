@@ -1,15 +1,11 @@
-#include "factors/shift_generator.h"
+#include "generators/shift_generator.h"
 
 #include <algorithm>
 
-#include "block/block_toeplitz.h"
 #include "dense/product.h"
 #include "dense/qr.h"
 #include "dense/spectral.h"
-#include "displacement/quasi.h"
-#include "displacement/toeplitz_like.h"
 #include "runtime/vector_ops.h"
-#include "toeplitz/toeplitz.h"
 
 namespace structsolve::classical {
 namespace {
@@ -18,10 +14,11 @@ namespace {
 constexpr double kMaxAsymmetry = 1e-13;
 
 // The displacement of a matrix of constant block diagonals is its first block column and block row.
-template <Scalar S, class RowEntry>
-ShiftGenerator<S> borderGenerator(const Matrix<S>& matrix, Index height, Index width, RowEntry rowEntry) {
-  ShiftGenerator<S> result{Dense<S>::zeros(matrix.rows(), width + height),
-                           Dense<S>::zeros(matrix.columns(), width + height), height, width};
+template <Scalar S>
+ShiftGenerator<S> borderGenerator(const Matrix<S>& matrix, const ToeplitzForm<S>& form) {
+  const Index height = form.height;
+  const Index width = form.width();
+  ShiftGenerator<S> result{LowRank<S>::zeros(matrix.rows(), matrix.columns(), width + height), height, width};
   if (result.g.empty() || result.h.empty()) return result;
   for (Index c = 0; c < width; ++c) {
     matrix.column(c, result.g.column(c));
@@ -29,21 +26,21 @@ ShiftGenerator<S> borderGenerator(const Matrix<S>& matrix, Index height, Index w
   }
   for (Index r = 0; r < height; ++r) {
     result.g(r, width + r) = 1;
-    for (Index j = width; j < matrix.columns(); ++j) result.h(j, width + r) = conj(rowEntry(r, j));
+    for (Index j = width; j < matrix.columns(); ++j) result.h(j, width + r) = conj(form.at(r, j));
   }
   return result;
 }
 
 // With c the first column, its top entry halved, the displacement is c·e₀* + e₀·c*.
 template <Scalar S>
-SignedGenerator<S> signedGeneratorOf(const Toeplitz<S>& t) {
-  SignedGenerator<S> result{Dense<S>(t.rows(), 2), 1};
-  if (t.rows() == 0) return result;
-  const double largest = largestPart(t.firstColumn());
+SignedGenerator<S> signedGeneratorOf(View<S> column) {
+  SignedGenerator<S> result{Dense<S>(column.size(), 2), 1};
+  if (column.empty()) return result;
+  const double largest = largestPart(column);
   const double root = largest == 0 ? 1 : std::sqrt(largest);
   for (Index c = 0; c < 2; ++c) {
-    scale<S>(1 / root, t.firstColumn(), result.g.column(c));
-    result.g(0, c) = (real(t.at(0)) + (c == 0 ? 1 : -1) * (largest == 0 ? 1 : largest)) / (2 * root);
+    scale<S>(1 / root, column, result.g.column(c));
+    result.g(0, c) = (real(column[0]) + (c == 0 ? 1 : -1) * (largest == 0 ? 1 : largest)) / (2 * root);
   }
   return result;
 }
@@ -52,22 +49,13 @@ SignedGenerator<S> signedGeneratorOf(const Toeplitz<S>& t) {
 
 template <Scalar S>
 ShiftGenerator<S> shiftGeneratorOf(const Matrix<S>& matrix, const char* caller) {
-  if (const auto* t = dynamic_cast<const Toeplitz<S>*>(&matrix)) {
-    return borderGenerator(matrix, 1, 1, [t](Index, Index j) { return t->at(-j); });
-  }
-  if (const auto* t = dynamic_cast<const BlockToeplitz<S>*>(&matrix)) {
-    const Index width = t->shape().width;
-    return borderGenerator(matrix, t->shape().height, width,
-                           [t, width](Index r, Index j) { return t->block(-(j / width))(r, j % width); });
-  }
-  if (const auto* a = dynamic_cast<const ToeplitzLike<S>*>(&matrix)) {
-    return {Dense<S>::copyOf(a->g()), Dense<S>::copyOf(a->h())};
-  }
-  if (const auto* a = dynamic_cast<const Quasi<S>*>(&matrix); a != nullptr && !a->hankelTerm()) {
-    auto [g, h] = a->shiftDisplacement();
-    return {std::move(g), std::move(h)};
-  }
-  fail(Code::kInvalidArgument, caller, " needs a Toeplitz, Hankel, Toeplitz-like or block Toeplitz matrix");
+  if (const auto form = matrix.toeplitzForm()) return borderGenerator(matrix, *form);
+  if (auto displacement = matrix.shiftDisplacement()) return {std::move(*displacement)};
+  const auto is = [name = std::string_view(caller)](auto... names) { return ((name == names) || ...); };
+  fail(Code::kInvalidArgument, caller, " needs a Toeplitz, Hankel, Toeplitz-like or block Toeplitz matrix",
+       ", a circulant or a quasi-Toeplitz matrix", is("cholesky", "ldu", "qr", "inertia") ? ", or a band" : "",
+       is("cholesky") ? " or quasiseparable matrix" : "", is("inertia") ? " or Hermitian Cauchy-like matrix" : "",
+       is("ldu") ? " or quasi-Hankel matrix" : "");
 }
 
 template <Scalar S>
@@ -82,9 +70,9 @@ ShiftGenerator<S> squareGeneratorOf(const Matrix<S>& matrix, const char* caller)
 
 template <Scalar S>
 std::optional<SignedGenerator<S>> signedGeneratorOf(const Matrix<S>& matrix, const ShiftGenerator<S>& generator) {
-  if (const auto* t = dynamic_cast<const Toeplitz<S>*>(&matrix)) {
-    if (t->symmetry() != Symmetry::kHermitian && t->rows() > 0) return std::nullopt;
-    return signedGeneratorOf(*t);
+  if (const auto form = matrix.toeplitzForm(); form && form->isScalar()) {
+    if (!form->hermitian && matrix.rows() > 0) return std::nullopt;
+    return signedGeneratorOf(form->firstColumn());
   }
   const Index n = generator.g.rows();
   const Index rank = generator.g.columns();
@@ -112,6 +100,11 @@ std::optional<SignedGenerator<S>> signedGeneratorOf(const Matrix<S>& matrix, con
   });
   return SignedGenerator<S>{product(qr.thinQ(), weighted),
                             std::count_if(kept.begin(), kept.end(), [&](Index k) { return eigen.values[k] > 0; })};
+}
+
+void failAsIndefinite(Index order) {
+  fail(Code::kNotPositiveDefinite, "the matrix is not positive definite: its leading minor of order ", order,
+       " is not positive; blockLdu factors an indefinite matrix, and method 'bunch-kaufman' solves with one");
 }
 
 void failAsNotHermitian(const char* caller, const char* wayOut) {

@@ -1,14 +1,11 @@
-#include "factors/embedding.h"
+#include "generators/embedding.h"
 
-#include "block/block_toeplitz.h"
 #include "dense/product.h"
 #include "dense/qr.h"
-#include "displacement/toeplitz_like.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
-#include "toeplitz/toeplitz.h"
 
 namespace structsolve::classical {
 namespace {
@@ -93,12 +90,7 @@ Method<S> embeddingMethod(const Matrix<S>& matrix, const Rung& /*rung*/) {
           .factor = [&matrix] { return factorByEmbedding(matrix); }};
 }
 
-template <template <class> class Structure>
-using EmbeddingEntry = MethodEntry<Structure, embeddingMethod<double>, embeddingMethod<Complex>>;
-
-const EmbeddingEntry<Toeplitz> embeddingToeplitzEntry{"embedding"};
-const EmbeddingEntry<ToeplitzLike> embeddingToeplitzLikeEntry{"embedding"};
-const EmbeddingEntry<BlockToeplitz> embeddingBlockEntry{"embedding"};
+const MethodEntry<Matrix, embeddingMethod<double>, embeddingMethod<Complex>> embeddingEntry{"embedding"};
 
 }  // namespace
 

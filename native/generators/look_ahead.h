@@ -3,7 +3,7 @@
 // O(rank·n²) time for short steps, and O(n²) memory. It bounds the growth of each step, but not that of all together.
 #pragma once
 
-#include "factors/complement.h"
+#include "generators/complement.h"
 
 namespace structsolve::classical {
 
@@ -14,5 +14,8 @@ Elimination<S> eliminate(Complement<S>& complement, Steps steps);
 
 template <Scalar S>
 double eliminationBytes(const Complement<S>& complement);
+
+template <Scalar S>
+Method<S> lookAheadMethod(const Matrix<S>& matrix, const Rung& rung);
 
 }  // namespace structsolve::classical

@@ -8,14 +8,12 @@ namespace structsolve::classical {
 
 // A − Z^rowStep·A·(Z^columnStep)ᵀ = G·H*, for the scaled matrix and the down-shift Z.
 template <Scalar S>
-struct ShiftGenerator {
-  Dense<S> g;
-  Dense<S> h;
+struct ShiftGenerator : LowRank<S> {
   Index rowStep = 1;
   Index columnStep = 1;
 };
 
-// A matrix of another structure is an error that names the `caller`.
+// A matrix of another structure is an error that says what the `caller` takes.
 template <Scalar S>
 ShiftGenerator<S> shiftGeneratorOf(const Matrix<S>& matrix, const char* caller);
 
@@ -27,6 +25,7 @@ ShiftGenerator<S> squareGeneratorOf(const Matrix<S>& matrix, const char* caller)
 template <Scalar S>
 std::optional<SignedGenerator<S>> signedGeneratorOf(const Matrix<S>& matrix, const ShiftGenerator<S>& generator);
 
+[[noreturn]] void failAsIndefinite(Index order);
 [[noreturn]] void failAsNotHermitian(const char* caller, const char* wayOut);
 
 template <Scalar S>

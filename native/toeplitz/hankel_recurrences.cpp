@@ -1,8 +1,9 @@
 // The Levinson and Schur algorithms for Hankel matrices, and the recurrence coefficients that they find.
 #include <algorithm>
 
-#include "factors/shift_generator.h"
 #include "generators/factor_resource.h"
+#include "generators/look_ahead.h"
+#include "generators/shift_generator.h"
 #include "generators/three_term.h"
 #include "generators/triangle.h"
 #include "runtime/vector_ops.h"
@@ -27,6 +28,7 @@ Method<S> hankelMethod(const Hankel<S>& hankel, const Rung& rung) {
 template <Recurrence kRecurrence>
 using HankelEntry = MethodEntry<Hankel, hankelMethod<double, kRecurrence>, hankelMethod<Complex, kRecurrence>>;
 
+const MethodEntry<Hankel, lookAheadMethod<double>, lookAheadMethod<Complex>> hankelLookAheadEntry{"look-ahead"};
 const HankelEntry<Recurrence::kSchur> hankelRecurrencesSchurEntry{"hankel-schur"};
 const HankelEntry<Recurrence::kBordering> hankelRecurrencesLevinsonEntry{"hankel-levinson"};
 

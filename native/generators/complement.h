@@ -1,8 +1,8 @@
 // The successive Schur complements of a structured matrix, each known by a generator.
 #pragma once
 
-#include "factors/shift_generator.h"
 #include "generators/pivots.h"
+#include "generators/shift_generator.h"
 
 namespace structsolve::classical {
 
