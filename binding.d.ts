@@ -120,7 +120,8 @@ export type Ladder = [
 ];
 
 /**
- * `vectors` is b and x for each side in turn. The report gets eight numbers for each: backward error, rung,
+ * `vectors` is b and x for each side in turn, then perhaps the word "guesses" with a vector for each, and then perhaps
+ * the factors that precondition. The report gets eight numbers for each: backward error, rung,
  * refinements, iterations, singular (or -1 for the best x of a side that failed), residual norm, rcond and forward
  * error bound.
  */

@@ -136,7 +136,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   #solve(form: CallForm, given: unknown, options: unknown): Solution[] {
     const fields = readOptions(options, FACTORED_SOLVE_KEYS.sync);
     const plan = { ...this.#plan, settings: readSettings(fields, this.#plan.settings) };
-    const sides = new SideList(this.#matrix, form, given, fields.out);
+    const sides = new SideList(this.#matrix, form, given, fields);
     try {
       run('solveFactored', this.#matrix.isComplex, this.handle, ...nativeLadder(plan), ...sides.native());
     } catch (error) {
@@ -148,7 +148,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   async #solveAsync(form: CallForm, given: unknown, options: unknown): Promise<Solution[]> {
     const fields = readOptions(options, FACTORED_SOLVE_KEYS.async);
     const plan = { ...this.#plan, settings: readSettings(fields, this.#plan.settings) };
-    const sides = new SideList(this.#matrix, form, given, fields.out);
+    const sides = new SideList(this.#matrix, form, given, fields);
     const control = readAsyncOptions(fields);
     await runAsync(
       control,

@@ -7,7 +7,7 @@ import { EXPLAIN_KEYS, FACTOR_KEYS, requireMemory } from './core/settings';
 import { MANY, MANY_ASYNC, ONE, ONE_ASYNC } from './core/sides';
 import type { Steps } from './core/step';
 import { summaryOf } from './core/summary';
-import { multiply, requireSquare, solveSides, solveSidesAsync } from './core/verbs';
+import { multiply, planOf, requireSquare, solveSides, solveSidesAsync } from './core/verbs';
 import { fail, reject, StructSolveError } from './errors';
 import { Factorization, logDeterminantFrom } from './factorization';
 import { isObject, readFields, readOptions, requireWithinLimit } from './input/scalars';
@@ -351,9 +351,9 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * toeplitz({ column: [5, 4, 3, 2, 1] }).explain(); // [{ method: 'levinson' }, { method: 'dense' }]
    * ```
    */
-  explain(options?: Omit<SolveOptions, 'out'>): PlannedMethod[];
+  explain(options?: Omit<SolveOptions, 'out' | 'initialGuess'>): PlannedMethod[];
   explain(options?: unknown): PlannedMethod[] {
-    return explained(planFor(requireSquare(this, 'solve'), 'solve', 1, readOptions(options, EXPLAIN_KEYS)).steps);
+    return explained(planOf(requireSquare(this, 'solve'), 'solve', 1, readOptions(options, EXPLAIN_KEYS)).steps);
   }
 
   /** Every entry, in row-major order. */

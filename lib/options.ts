@@ -1,5 +1,5 @@
 // The options and results of the verbs.
-import type { Field, Scalar, Vector } from './types';
+import type { Field, Scalar, Vector, VectorInput } from './types';
 
 declare global {
   /** Filled in by the types of Node or of the DOM, so that a project with neither still compiles. */
@@ -77,6 +77,11 @@ export interface FactoredSolveOptions<Out = Vector> extends LimitOptions {
   /** Where to write x. After a failure its entries are not a solution. */
   out?: Out;
   /**
+   * Where an iteration starts, such as the x of the last time step. It may be `out` itself. A guess whose residual is
+   * larger than b is ignored, and so is any by a direct solve and by least squares that must find the least norm.
+   */
+  initialGuess?: Out extends readonly unknown[] ? readonly VectorInput[] : VectorInput;
+  /**
    * With `'return'`, a numerically singular system gives its x with `singular: true`, and neither throws nor warns.
    * `leastSquares` then gives the minimiser of least norm.
    */
@@ -101,7 +106,13 @@ export interface FactoredSolveOptions<Out = Vector> extends LimitOptions {
  * const { rcond, forwardErrorBound } = T.solve([1, 2, 3], { method: 'levinson', condition: true });
  * ```
  */
-export interface SolveOptions<Out = Vector> extends FactorOptions, FactoredSolveOptions<Out> {}
+export interface SolveOptions<Out = Vector> extends Omit<FactorOptions, 'preconditioner'>, FactoredSolveOptions<Out> {
+  /**
+   * The name of one for `pcg`, `gmres` and `lsqr`, or the `Factorization` of a matrix near this one, which every matrix takes.
+   * For least squares that is damped or not square, they are of one near A*A + λ²I, or AA* + λ²I for a wide A.
+   */
+  preconditioner?: string | { readonly kind: 'factorization' };
+}
 
 /**
  * How to solve a least-squares problem.

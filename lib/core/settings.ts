@@ -14,11 +14,13 @@ export interface Keys {
 
 const keys = (...sync: string[]): Keys => ({ sync, async: [...sync, ...ASYNC_KEYS] });
 
+const SIDE_KEYS = ['out', 'initialGuess'];
+
 export const FACTOR_KEYS = keys('method', 'tolerance', 'maxMemory', 'preconditioner', 'pivoting', 'maxIterations');
-export const FACTORED_SOLVE_KEYS = keys('tolerance', 'maxMemory', 'out', 'onSingular', 'condition', 'accuracy');
+export const FACTORED_SOLVE_KEYS = keys('tolerance', 'maxMemory', ...SIDE_KEYS, 'onSingular', 'condition', 'accuracy');
 export const EXPLAIN_KEYS = [...FACTOR_KEYS.sync, 'onSingular', 'condition', 'accuracy'];
-export const SOLVE_KEYS = keys(...EXPLAIN_KEYS, 'out');
-export const LEAST_SQUARES_KEYS = keys(...FACTOR_KEYS.sync, 'out', 'onSingular', 'condition', 'damping');
+export const SOLVE_KEYS = keys(...EXPLAIN_KEYS, ...SIDE_KEYS);
+export const LEAST_SQUARES_KEYS = keys(...FACTOR_KEYS.sync, ...SIDE_KEYS, 'onSingular', 'condition', 'damping');
 
 let defaultMemory: number | undefined;
 

@@ -1,6 +1,6 @@
 // The right sides of one call: reads them, lays out their solutions, and reads the certificates back.
-import type { Sides } from '../../binding';
-import { reject, StructSolveError } from '../errors';
+import type { Handle, Sides } from '../../binding';
+import { fail, reject, StructSolveError } from '../errors';
 import { readList } from '../input/scalars';
 import { borrowVector, memoryOf, readOutput, readVector, requireDisjoint, requireFinite } from '../input/vectors';
 import type { LeastSquaresSolution, Solution } from '../options';
@@ -52,15 +52,17 @@ export class SideList {
   readonly #bs: Vector[];
   readonly #xs: Vector[];
   readonly #outs: Vector[] | undefined;
+  readonly #guesses: Vector[] | undefined;
   readonly #report: Float64Array;
 
-  constructor(shape: Shape, form: CallForm, given: unknown, out: unknown) {
+  constructor(shape: Shape, form: CallForm, given: unknown, { out, initialGuess }: Record<string, unknown>) {
     this.#shape = shape;
     this.#form = form;
     const read = form.async ? readVector : borrowVector;
     this.#bs = form.many
       ? readList(given, 'bs', (b, name) => read(b, name, shape.rows), MAX_SIDES)
       : [read(given, 'b', shape.rows)];
+    if (initialGuess !== undefined) this.#guesses = this.#readGuesses(initialGuess);
     if (out !== undefined) {
       this.#outs = this.#readOutputs(out);
       requireDisjoint((form.many ? (given as unknown[]) : [given]).flatMap(memoryOf), this.#outs);
@@ -74,9 +76,10 @@ export class SideList {
   }
 
   /** Always four values, so that a caller need not spread them. */
-  native(): Sides {
-    if (this.count === 1) return [1, this.#report, this.#bs[0], this.#xs[0]];
-    return [this.count, this.#report, this.#bs.flatMap((b, k) => [b, this.#xs[k]]), []];
+  native(preconditioner?: Handle): Sides {
+    if (this.count === 1 && !this.#guesses && !preconditioner) return [1, this.#report, this.#bs[0], this.#xs[0]];
+    const aids = [this.#guesses ? ['guesses', this.#guesses] : [], preconditioner ?? []];
+    return [this.count, this.#report, this.#bs.flatMap((b, k) => [b, this.#xs[k]]), aids];
   }
 
   /** Throws the error of a call, made precise, and leaves nothing in `out` that could pass for x. */
@@ -125,6 +128,20 @@ export class SideList {
 
   #givesComplex(b: Vector): boolean {
     return this.#shape.field === 'complex' || isComplex(b);
+  }
+
+  /** Copies, so that a guess may be `out` itself. */
+  #readGuesses(given: unknown): Vector[] {
+    const { many } = this.#form;
+    if (many && (!Array.isArray(given) || given.length !== this.count)) {
+      reject('initialGuess', `an array of ${this.count} vectors`, given);
+    }
+    return this.#bs.map((b, k) => {
+      const name = many ? `initialGuess[${k}]` : 'initialGuess';
+      const guess = readVector(many ? (given as unknown[])[k] : given, name, this.#shape.columns);
+      if (this.#givesComplex(b)) return isComplex(guess) ? guess : { re: guess, im: privateDoubles(guess.length) };
+      return isComplex(guess) ? fail('ERR_INVALID_ARGUMENT', `${name} must be real, since the system is`) : guess;
+    });
   }
 
   #readOutputs(out: unknown): Vector[] {

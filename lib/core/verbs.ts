@@ -7,6 +7,7 @@ import type { Vector } from '../types';
 import { isComplex, newVector } from '../vectors';
 import type { Operand } from './operand';
 import { nativeLadder, type Plan, planFor } from './plan';
+import { preconditionedPlan, readPreconditioner } from './preconditioner';
 import { readAsyncOptions, run, runAsync } from './run';
 import { LEAST_SQUARES_KEYS, SOLVE_KEYS } from './settings';
 import { type CallForm, SideList } from './sides';
@@ -36,7 +37,10 @@ export function multiply(matrix: Operand, given: unknown, options: unknown): Vec
   return product;
 }
 
-function planOf(matrix: Operand, verb: Verb, sides: number, options: Record<string, unknown>): Plan {
+export function planOf(matrix: Operand, verb: Verb, sides: number, options: Record<string, unknown>): Plan {
+  if (readPreconditioner(options.preconditioner, matrix)) {
+    return preconditionedPlan(verb, options, (rest) => planOf(matrix, verb, sides, rest));
+  }
   if (verb === 'solve') return planFor(matrix, verb, sides, options);
   const planner = {
     rows: matrix.rows,
@@ -51,12 +55,13 @@ function planOf(matrix: Operand, verb: Verb, sides: number, options: Record<stri
 
 export function solveSides(matrix: Operand, verb: Verb, form: CallForm, given: unknown, options: unknown): Solution[] {
   const fields = readOptions(options, (verb === 'solve' ? SOLVE_KEYS : LEAST_SQUARES_KEYS).sync);
-  const sides = new SideList(verb === 'solve' ? requireSquare(matrix, verb) : matrix, form, given, fields.out);
+  const sides = new SideList(verb === 'solve' ? requireSquare(matrix, verb) : matrix, form, given, fields);
+  const preconditioner = readPreconditioner(fields.preconditioner, matrix);
   const plan = planOf(matrix, verb, sides.count, fields);
   try {
     // V8 passes only a last spread without building an array, which a small solve would notice.
     const [steps, fallback, tolerance, maxMemory, maxIterations, damping, flags] = nativeLadder(plan);
-    const [count, report, b, x] = sides.native();
+    const [count, report, b, x] = sides.native(preconditioner);
     run(
       verb,
       matrix.isComplex,
@@ -87,11 +92,17 @@ export async function solveSidesAsync(
   options: unknown,
 ): Promise<Solution[]> {
   const fields = readOptions(options, (verb === 'solve' ? SOLVE_KEYS : LEAST_SQUARES_KEYS).async);
-  const sides = new SideList(verb === 'solve' ? requireSquare(matrix, verb) : matrix, form, given, fields.out);
+  const sides = new SideList(verb === 'solve' ? requireSquare(matrix, verb) : matrix, form, given, fields);
+  const preconditioner = readPreconditioner(fields.preconditioner, matrix);
   const plan = planOf(matrix, verb, sides.count, fields);
   const control = readAsyncOptions(fields);
-  await runAsync(control, verb, matrix.isComplex, ...nativeLadder(plan), ...sides.native(), ...matrix.keyed()).catch(
-    (error) => sides.abandon(error, plan),
-  );
+  await runAsync(
+    control,
+    verb,
+    matrix.isComplex,
+    ...nativeLadder(plan),
+    ...sides.native(preconditioner),
+    ...matrix.keyed(),
+  ).catch((error) => sides.abandon(error, plan));
   return sides.solutions(plan, verb === 'leastSquares');
 }

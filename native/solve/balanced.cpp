@@ -32,7 +32,12 @@ class RescaledFactors final : public ForwardingFactors<S> {
   void solveMany(std::span<System<S>> systems) const override {
     std::vector<Buffer<S>> sides;
     std::vector<System<S>> inner(systems.begin(), systems.end());
-    for (System<S>& system : inner) system.b = sides.emplace_back(undo_.rows.times(system.b));
+    for (System<S>& system : inner) {
+      system.b = sides.emplace_back(undo_.rows.times(system.b));
+      if (!system.guessed) continue;
+      scaleByPowerOfTwo<S>(exponent_, system.x, system.x);
+      undo_.columns.inverse().template apply<S>(system.x, system.x);
+    }
     const auto finishAll = [&] {
       for (std::size_t k = 0; k < inner.size(); ++k) {
         finish(undo_.columns, inner[k].x);

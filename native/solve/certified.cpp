@@ -107,13 +107,27 @@ class Solver {
     criterion_.prepare(current);
     std::vector<System<S>> systems;
     systems.reserve(pending_.size());
-    for (const Pending<S>& pending : pending_) systems.push_back({pending.b(), pending.side->x});
+    for (Pending<S>& pending : pending_) {
+      const bool guessed = placeGuess(pending);
+      systems.push_back({.b = pending.b(), .x = pending.side->x, .guessed = guessed});
+    }
     try {
       solveAndJudge(current, systems);
     } catch (const Error& error) {
       if (error.code == Code::kNotConverged) keepBest(current);
       throw;
     }
+  }
+
+  // Writes the guess into x in the units of the scaled system, and tells whether it is better than zero.
+  bool placeGuess(Pending<S>& pending) const {
+    const Side<S>& side = *pending.side;
+    if (side.guess.empty()) return false;
+    pending.inspect(scaling_.rows);
+    scaleByPowerOfTwo(exponent_ - side.certificate.exponent, side.guess, side.x);
+    scaling_.columns.inverse().apply<S>(side.x, side.x);
+    const Norms norms = measure<S>(a_, pending.b(), side.x, Buffer<S>(a_.rows()));
+    return norms.residual < norms.b && !looksSingular({0, norms.x, norms.b}, a_.norm(), 0);
   }
 
   void solveAndJudge(const RungFactorsOf<Factors>& current, std::span<System<S>> systems) {

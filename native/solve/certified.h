@@ -29,6 +29,8 @@ struct Side {
   View<S> b;
   Span<S> x;
   Certificate certificate{};
+  // Where an iteration starts, unless it is empty or worse than zero. It does not overlap x.
+  View<S> guess{};
 };
 
 // What makes an x a solution.

@@ -56,6 +56,12 @@ class Monitor {
     return std::min(certified, std::max(kMaxRelativeResidual / tolerance, 1.0) * normB_);
   }
 
+  // Starts from these norms, and tells whether they are good enough as they are.
+  bool acceptsGuess(const Norms& norms) {
+    best_.back() = norms.residual / scaleFor(norms.x);
+    return best_.back() <= limits_.settings.tolerance;
+  }
+
   // Records a step, and tells whether to take another.
   bool advance(double error) {
     best_.push_back(std::fmin(error, best_.back()));
@@ -191,9 +197,14 @@ class Iteration final : public Factorization<S> {
     const auto residual = Buffer<S>::copyOf(system.b);
     const double normB = norm2(system.b);
     system.norms = {normB, 0, normB};
-    setZero(system.x);
-    if (normB == 0) return system;
+    if (system.guessed) {
+      system.norms = measure(a, system.b, system.x, residual);
+    } else {
+      setZero(system.x);
+    }
+    if (system.norms->residual == 0) return system;
     Monitor monitor(limits_, a_.norm(), normB, system.enough);
+    if (system.guessed && monitor.acceptsGuess(*system.norms)) return system;
     do {
       run_(a, preconditioner, scaling, residual, system.x, monitor);
       system.norms = measure(a, system.b, system.x, residual);

@@ -5,6 +5,7 @@
 
 #include "runtime/budget.h"
 #include "runtime/task.h"
+#include "solve/given_preconditioner.h"
 #include "solve/least_squares/factors.h"
 
 namespace structsolve {
@@ -15,6 +16,13 @@ template <Scalar S, class Factors>
 double bytesNeeded(const Matrix<S>& a, const MethodOf<Factors>& method) {
   const double vectors = method.onePass ? 0 : static_cast<double>(a.rows() + 2 * a.columns());
   return method.bytes + a.bytes() + bytesOf<S>(vectors);
+}
+
+template <Scalar S>
+const GivenPreconditioner<S>& givenIn(const Ladder& ladder) {
+  const auto* given = dynamic_cast<const GivenPreconditioner<S>*>(ladder.given.get());
+  if (given == nullptr) fail(Code::kInvalidArgument, "a native call was given no preconditioner");
+  return *given;
 }
 
 // Why each rung stopped.
@@ -114,10 +122,11 @@ void climb(const Matrix<S>& a, const Ladder& ladder, const Attempt<Factors>& att
     const double factored = done + 0.8 * (end - done);
     try {
       RungFactorsOf<Factors> current{k};
+      const bool given = rung.preconditioner == Preconditioner::kGiven;
       if constexpr (std::is_same_v<Factors, Factorization<S>>) {
-        current.method = a.method(rung);
+        current.method = given ? givenIn<S>(ladder).method(rung) : a.method(rung);
       } else {
-        current.method = a.leastSquaresMethod(rung);
+        current.method = given ? givenIn<S>(ladder).leastSquaresMethod(rung) : a.leastSquaresMethod(rung);
       }
       const double bytes = bytesNeeded(a, current.method);
       if (bytes > rung.settings.maxMemory) {

@@ -18,6 +18,8 @@ struct Ladder {
   std::vector<Rung> rungs;
   // Steps for a second purpose: the test for singularity where a named method cannot make it, or the least norm.
   std::span<const Step> fallback;
+  // The GivenPreconditioner that serves the steps with Preconditioner::kGiven.
+  std::shared_ptr<const Resource> given;
   Settings settings;
 };
 

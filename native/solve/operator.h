@@ -58,6 +58,8 @@ struct System {
   Index iterations = 0;
   // A residual of this fraction of b will do, whatever the tolerance.
   double enough = 0;
+  // x holds a first guess, from which an iteration starts. Factors that change the unknowns must change it too.
+  bool guessed = false;
 };
 
 // A way to apply an approximate A⁻¹: factors, an inversion formula, an iteration or a preconditioner.

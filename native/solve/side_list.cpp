@@ -43,6 +43,23 @@ SideList<S>::SideList(Arguments& in) {
     }
     sides_.push_back({in.vector<S>(), in.output<S>()});
   }
+  if (in.nextIs(Value::Type::kText) && in.text() == "guesses") readGuesses(in);
+  if (in.nextIs(Value::Type::kResource)) preconditioner_ = in.resource<Resource>();
+}
+
+template <Scalar S>
+void SideList<S>::readGuesses(Arguments& in) {
+  for (std::size_t k = 0; k < sides_.size(); ++k) {
+    if constexpr (!kIsComplex<S>) {
+      if (k + 1 < sides_.size() && continuesPrevious_[k + 1]) {
+        const View<Complex> guess = in.vector<Complex>(sides_[k].x.size());
+        sides_[k].guess = guess.realPart();
+        sides_[++k].guess = guess.imagPart();
+        continue;
+      }
+    }
+    sides_[k].guess = in.vector<S>(sides_[k].x.size());
+  }
 }
 
 template <Scalar S>

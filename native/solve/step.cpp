@@ -16,7 +16,8 @@ constexpr Index kMaxSteps = 256;
 constexpr int kMaxDepth = 64;
 
 // In the order of the enumerations.
-constexpr std::array<std::string_view, 6> kPreconditioners{"", "none", "strang", "chan", "band", "sine"};
+constexpr std::array<std::string_view, 8> kPreconditioners{"",     "none", "strang", "chan",
+                                                           "band", "sine", "cosine", "given"};
 constexpr std::array<std::string_view, 5> kPivotings{"", "partial", "gu", "complete", "sweet-brent"};
 constexpr std::array<std::string_view, 6> kModes{"", "definite", "perturbed", "coarse", "real", "bounded"};
 

@@ -10,7 +10,7 @@
 
 namespace structsolve {
 
-enum class Preconditioner : std::uint8_t { kAuto, kNone, kStrang, kChan, kBand, kSine };
+enum class Preconditioner : std::uint8_t { kAuto, kNone, kStrang, kChan, kBand, kSine, kCosine, kGiven };
 enum class Pivoting : std::uint8_t { kSweetBrent, kPartial, kGu, kComplete };
 
 enum class Mode : std::uint8_t {

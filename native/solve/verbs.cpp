@@ -1,6 +1,7 @@
 // The routines behind the verbs that every matrix and factorization has.
 #include "runtime/vector_ops.h"
 #include "solve/factored.h"
+#include "solve/given_preconditioner.h"
 #include "solve/matrix_cache.h"
 #include "solve/registry.h"
 #include "solve/side_list.h"
@@ -61,9 +62,12 @@ void toDense(Arguments& in, Results& /*out*/) {
 
 void solve(Arguments& in, Results& /*out*/) {
   in.withScalar([&]<Scalar S>() {
-    const Ladder ladder(in);
+    Ladder ladder(in);
     SideList<S> list(in);
     const MatrixPtr<S> a = readKeyedMatrix<S>(in);
+    if (list.preconditioner()) {
+      ladder.given = std::make_shared<GivenPreconditioner<S>>(*a, a->balanced(), list.preconditioner());
+    }
     list.solveWith(*a, [&](std::span<Side<S>> sides) { solveCertified<S>(*a, ladder, sides); });
   });
 }

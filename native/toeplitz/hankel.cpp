@@ -48,6 +48,9 @@ class ReversedFactors final : public ForwardingFactors<S> {
   void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solveAdjoint(reversedCopy(b), x); }
 
   void solveMany(std::span<System<S>> systems) const override {
+    for (const System<S>& system : systems) {
+      if (system.guessed) reverse(system.x, system.x);
+    }
     finishingAlways([&] { factors_->solveMany(systems); },
                     [&] {
                       for (const System<S>& system : systems) reverse(system.x, system.x);

@@ -116,12 +116,14 @@ class AugmentedRefinement {
 template <Scalar S>
 using LeastSquaresRungFactors = RungFactorsOf<LeastSquaresFactors<S>>;
 
-// Refinement starts from zero, and does all the work.
+// Refinement starts from zero or the guess, and does all the work.
 template <Scalar S>
 class LeastSquaresCriterion : public Criterion<S, LeastSquaresFactors<S>> {
  public:
   void start(const LeastSquaresRungFactors<S>& /*current*/, std::span<System<S>> systems) const final {
-    for (const System<S>& system : systems) setZero(system.x);
+    for (const System<S>& system : systems) {
+      if (!system.guessed) setZero(system.x);
+    }
   }
 };
 

@@ -1,6 +1,7 @@
 // The certified least-squares solve.
 #include "runtime/task.h"
 #include "solve/balanced.h"
+#include "solve/given_preconditioner.h"
 #include "solve/least_squares/augmented_refinement.h"
 #include "solve/least_squares/least_norm.h"
 #include "solve/matrix_cache.h"
@@ -140,7 +141,8 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
 };
 
 template <Scalar S>
-void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides) {
+void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides,
+              const std::shared_ptr<const Resource>& preconditioner) {
   if (a.rows() == 0 || a.columns() == 0 || isZeroMatrix(a, ladder.settings)) {
     for (Side<S>& side : sides) {
       side.certificate.norms.residual = norm2(side.b);
@@ -158,6 +160,11 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides) {
   if (wantsLeastNorm) settings.returnSingular = false;
   ladder.adopt(settings);
   SmallGradient<S> criterion(a, ladder);
+  if (preconditioner) ladder.given = std::make_shared<GivenPreconditioner<S>>(a, criterion.balanced(), preconditioner);
+  // A guess would leave its part along the null space in an x that must have the least norm.
+  if (wantsLeastNorm || isWide(a)) {
+    for (Side<S>& side : sides) side.guess = {};
+  }
   try {
     return solveCertified<S, LeastSquaresFactors<S>>(a, criterion.balanced(), ladder, criterion, sides);
   } catch (const Error& error) {
@@ -182,7 +189,8 @@ void leastSquares(Arguments& in, Results& /*out*/) {
     Ladder ladder(in);
     SideList<S> list(in);
     const MatrixPtr<S> a = readKeyedMatrix<S>(in);
-    list.solveWith(*a, [&](std::span<Side<S>> sides) { minimise<S>(*a, std::move(ladder), sides); });
+    list.solveWith(*a,
+                   [&](std::span<Side<S>> sides) { minimise<S>(*a, std::move(ladder), sides, list.preconditioner()); });
   });
 }
 
