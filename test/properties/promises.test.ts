@@ -4,7 +4,7 @@ import { solveToeplitzBatch } from 'structsolve';
 import { expect, test } from 'vitest';
 
 import { createRandom, denseToeplitz } from '../support/index.mjs';
-import { breachesOf, casesOf } from '../support/properties/cases.mjs';
+import { breachesOf, casesOf, crossoversOf } from '../support/properties/cases.mjs';
 import { classes } from '../support/properties/classes.mjs';
 import { Tally } from '../support/properties/promises.mjs';
 import { pick, toeplitzFamilies } from '../support/properties/sequences.mjs';
@@ -18,7 +18,7 @@ test.each(Object.keys(classes))('%s keeps every promise', (kind) => {
   const property = fc.property(casesOf(kind, LARGEST), (drawn) => {
     expect(breachesOf(drawn, tally)).toEqual([]);
   });
-  const numRuns = RUNS + RUNS_PER_CROSSOVER * classes[kind].crossovers.length;
+  const numRuns = RUNS + RUNS_PER_CROSSOVER * crossoversOf(kind, LARGEST).length;
   fc.assert(property, { seed: Object.keys(classes).indexOf(kind), numRuns, unbiased: true });
   expect(tally.rows.get("solve, 'auto'").answered).toBeGreaterThan(0);
 });

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 
 import fc from 'fast-check';
 
-import { breachesOf, casesOf } from '../support/properties/cases.mjs';
+import { breachesOf, casesOf, crossoversOf } from '../support/properties/cases.mjs';
 import { classes } from '../support/properties/classes.mjs';
 import { Tally } from '../support/properties/promises.mjs';
 
@@ -18,7 +18,7 @@ let failures = 0;
 for (const [index, kind] of Object.keys(classes).entries()) {
   if (positionals.length > 0 && !positionals.includes(kind)) continue;
   // A class with more crossovers has more to go wrong.
-  const numRuns = Number(values.rounds) * (2 + classes[kind].crossovers.length);
+  const numRuns = Number(values.rounds) * (2 + crossoversOf(kind, Number(values.largest)).length);
   const seed = 100 * Number(values.seed) + index;
   for (const drawn of fc.sample(casesOf(kind, Number(values.largest)), { seed, numRuns, unbiased: true })) {
     let breaches;

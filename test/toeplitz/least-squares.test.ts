@@ -23,6 +23,14 @@ function randomSpec(rows, columns, random, complex) {
   return { column, row };
 }
 
+function answers(call) {
+  try {
+    return Boolean(call());
+  } catch {
+    return false;
+  }
+}
+
 function expectMinimiser(matrix, b, options = {}) {
   const dense = new Dense(matrix.toDense());
   const result = matrix.leastSquares(b, options);
@@ -71,7 +79,7 @@ describe.each(METHODS)('method %s', (method) => {
     [20, 40],
     [100, 100],
     [400, 900],
-  ])('never gives a null vector for a rank-deficient %i×%i matrix', (rows, columns) => {
+  ])('refuses a rank-deficient %i×%i matrix, with ways out that give the least norm', (rows, columns) => {
     const wave = (k) => Math.cos(0.3 * k);
     const matrix = toeplitz({ column: table(rows, wave), row: table(columns, wave) });
     const inRange = table(columns, (k) => Math.sin(0.3 * k + 1));
@@ -79,13 +87,15 @@ describe.each(METHODS)('method %s', (method) => {
     for (const noise of [0, 1e-9]) {
       const b = mapParts(matrix.multiply(inRange), (value) => value + noise * random.normal());
       for (const preconditioner of method === 'lsqr' ? ['auto', 'none'] : [undefined]) {
-        try {
-          expect(relativeError(matrix.leastSquares(b, { method, preconditioner }).x, inRange)).toBeLessThan(1e-8);
-        } catch (error) {
-          expect(error).toMatchObject({ name: 'StructSolveError', message: expect.stringMatching(/damping/) });
-          if (method === 'auto') expect(error.code).toBe('ERR_SINGULAR');
-        }
+        const solve = (options) => matrix.leastSquares(b, { method, preconditioner, ...options });
+        // An iteration from zero stays in the range, and may finish before it meets the null space.
+        if (method === 'lsqr' && answers(solve)) expect(relativeError(solve().x, inRange)).toBeLessThan(1e-8);
+        else expect(solve).toThrow(/damping/);
+        if (method === 'auto') expectError(solve, 'ERR_SINGULAR');
       }
+      if (method !== 'auto') continue;
+      expect(relativeError(matrix.leastSquares(b, { onSingular: 'return' }).x, inRange)).toBeLessThan(1e-8);
+      expect(relativeError(matrix.leastSquares(b, { damping: 1e-4 }).x, inRange)).toBeLessThan(1e-8);
     }
   });
 });

@@ -15,13 +15,43 @@ import { pick } from './sequences.mjs';
 const NAMED_METHODS = 4;
 const MOST_RECTANGULAR = 600;
 
+/** The plans of one real and one complex matrix of this size. */
+function plansAt(kind, n) {
+  return [false, true]
+    .map((complex) => {
+      const choose = (table) => Object.values(table)[0];
+      const { matrix } = classes[kind].make({ n, columns: n, random: createRandom(0), complex, scale: 1, choose });
+      return matrix.rows === matrix.columns ? matrix.explain().map(({ method }) => method) : [];
+    })
+    .join(';');
+}
+
+/** The sizes at which the plan of a solve changes. */
+function changesOfPlan(kind, low, high, [below, above] = [plansAt(kind, low), plansAt(kind, high)]) {
+  if (below === above) return [];
+  if (high === low + 1) return [high];
+  const middle = Math.round(Math.sqrt(low * high));
+  const between = plansAt(kind, middle);
+  return [
+    ...changesOfPlan(kind, low, middle, [below, between]),
+    ...changesOfPlan(kind, middle, high, [between, above]),
+  ];
+}
+
+/** @type {(kind: string, largest: number) => number[]} */
+export function crossoversOf(kind, largest) {
+  const listed = classes[kind].crossovers;
+  const found = changesOfPlan(kind, 66, Math.min(largest, Math.max(67, ...listed)));
+  return [...new Set([...found, ...listed.filter((size) => size <= largest)])];
+}
+
 /**
  * @param {string} kind A key of `classes`.
  * @param {number} largest The largest crossover to visit.
  * @returns {import('fast-check').Arbitrary<Case>}
  */
 export function casesOf(kind, largest) {
-  const crossovers = classes[kind].crossovers.filter((size) => size <= largest);
+  const crossovers = crossoversOf(kind, largest);
   const near = (size) => ({ arbitrary: fc.integer({ min: size - 1, max: size + 1 }), weight: size > 2000 ? 1 : 2 });
   const share = 1 + crossovers.length;
   return fc.record({

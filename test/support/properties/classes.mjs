@@ -1,24 +1,25 @@
-// Every class of matrix, with the sizes at which its ladder, or a kernel, changes.
+// Every class of matrix, with the sizes at which a kernel, or the plan of a verb other than solve, changes. Up to the
+// last of them, those of solve are found by explain().
 import * as generated from './generated.mjs';
 import * as plain from './specimens.mjs';
 
-const TOEPLITZ = [128, 200, 250, 500, 750, 1024, 1200, 1500, 2400, 4000, 7000, 10000, 16000];
-const BAND = [96, 144, 240, 528, 1024, 2048, 4096, 16384, 65536];
+const TOEPLITZ = [250, 500, 1024];
+const BAND = [96, 240, 528, 1024, 2048, 4096, 16384, 65536];
 
 const square = (make, ...crossovers) => ({ make, crossovers, rectangular: false });
 const anyShape = (make, ...crossovers) => ({ make, crossovers, rectangular: true });
 
 export const classes = {
-  toeplitz: anyShape(plain.toeplitz, ...TOEPLITZ),
-  hankel: anyShape(plain.hankel, ...TOEPLITZ.slice(0, -3)),
-  circulant: square(plain.circulant, 128, 1024, 4096),
+  toeplitz: anyShape(plain.toeplitz, ...TOEPLITZ, 16000),
+  hankel: anyShape(plain.hankel, ...TOEPLITZ, 4000),
+  circulant: square(plain.circulant, 1024, 4096),
   bandedToeplitz: square(plain.bandedToeplitz, ...BAND),
   blockTridiagonal: square(plain.blockTridiagonal, ...BAND.slice(0, -1)),
   blockHessenberg: square(plain.hessenberg, 128, 1024),
-  blockToeplitz: anyShape(plain.blockToeplitz, 128, 200, 300, 512, 700, 1050, 1750),
+  blockToeplitz: anyShape(plain.blockToeplitz, 128, 300, 1050, 1750),
   toeplitz2d: square(plain.toeplitz2d, 128, 600, 1200, 2500),
   toeplitzPlusBand: square(plain.toeplitzPlusBand, 200, 512),
-  plusLowRank: anyShape(plain.plusLowRank, 128, 200, 500, 1200, 4096),
+  plusLowRank: anyShape(plain.plusLowRank, 500, 1200, 4096),
   cauchy: anyShape(generated.cauchy, 128, 512),
   cauchyLike: anyShape(generated.cauchyLike, 128, 256),
   hermitianCauchyLike: square(generated.hermitianCauchyLike, 128, 256),
