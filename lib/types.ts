@@ -16,11 +16,19 @@ export interface ComplexVector {
 /** An array, a typed array or any other list of numbers. */
 export type RealInput = ArrayLike<number>;
 
-/** Two real vectors, a list of complex and real numbers, or a list with `get`, such as stdlib's `Complex128Array`. */
+/** Two real vectors, a list of complex and real numbers, or a list with `get`, which is real when that gives numbers. */
 export type ComplexInput =
   | { readonly re: RealInput; readonly im: RealInput }
   | ArrayLike<Complex | number>
   | { readonly length: number; get(index: number): unknown };
+
+/** A vector or a matrix of scijs's `ndarray`. */
+export interface StridedInput {
+  /** Its length, or its rows and columns. */
+  readonly shape: readonly number[];
+  /** The entry at one index or two. */
+  get(...indices: number[]): number;
+}
 
 /**
  * A vector in any accepted form.
@@ -35,13 +43,13 @@ export type ComplexInput =
  * T.multiply([1, { re: 2, im: 1 }]); // the same vector
  * ```
  */
-export type VectorInput = RealInput | ComplexInput;
+export type VectorInput = RealInput | ComplexInput | StridedInput;
 
 /** A real or complex number. */
 export type ScalarInput = number | Complex;
 
 /**
- * A dense matrix: its rows, row-major `data`, or a matrix of ml-matrix or mathjs.
+ * A dense matrix: its rows, row-major `data`, or a matrix of ml-matrix, mathjs or ndarray.
  *
  * @example
  * ```js
@@ -55,13 +63,14 @@ export type DenseInput<V extends VectorInput = VectorInput> =
   | readonly V[]
   | { readonly rows: number; readonly columns: number; readonly data: V }
   | { to2DArray(): readonly V[] }
-  | { toArray(): unknown };
+  | { toArray(): unknown }
+  | StridedInput;
 
 /** The field of a scalar or vector input. An argument that was left out counts as real. */
 export type FieldOf<T> = [T] extends [never]
   ? 'real'
-  : T extends { get(index: number): unknown }
-    ? 'complex'
+  : T extends { get(index: number): infer Entry }
+    ? [Entry] extends [number | null] ? 'real' : 'complex'
     : T extends number | RealInput | undefined
       ? 'real'
       : 'complex';
@@ -69,7 +78,7 @@ export type FieldOf<T> = [T] extends [never]
 /** The field of a dense input. That of a mathjs matrix is known only at run time. */
 export type FieldOfDense<D> = [D] extends [never]
   ? 'real'
-  : D extends { to2DArray(): readonly (infer V)[] }
+  : D extends StridedInput ? 'real' : D extends { to2DArray(): readonly (infer V)[] }
     ? FieldOf<V>
     : D extends readonly (infer V)[]
       ? FieldOf<V>

@@ -33,6 +33,14 @@ export function newVector(length: number, complex: boolean): Vector {
   return complex ? { re: newDoubles(length), im: newDoubles(length) } : newDoubles(length);
 }
 
+/** `instanceof` fails for an array of another realm, as the addon's are under Jest. */
+export function isDoubles(value: unknown): value is Float64Array {
+  return (
+    value instanceof Float64Array ||
+    (ArrayBuffer.isView(value) && (value as Float64Array)[Symbol.toStringTag] === 'Float64Array')
+  );
+}
+
 export function isComplex(vector: Vector): vector is ComplexVector {
   return !ArrayBuffer.isView(vector);
 }

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { endianness } from 'node:os';
 import { describe, fail } from '../errors';
 import { isObject } from '../input/scalars';
-import { newDoubles } from '../vectors';
+import { isDoubles, newDoubles } from '../vectors';
 
 const FORMAT = 'structsolve';
 const VERSION = 1;
@@ -70,7 +70,7 @@ function encode(value: unknown): unknown {
     return { $number: Object.is(value, -0) ? '-0' : String(value) };
   }
   if (!isObject(value)) return value;
-  if (value instanceof Float64Array) return { $doubles: encodeDoubles(value) };
+  if (isDoubles(value)) return { $doubles: encodeDoubles(value) };
   if (Array.isArray(value)) return value.map(encode);
   if (typeof value.spec === 'function') return { $kind: value.kind, spec: encode(value.spec()) };
   return mapValues(value, encode);

@@ -4,6 +4,7 @@ import { ERROR_CODES, type ErrorCode, reject, StructSolveError } from '../errors
 import { isObject } from '../input/scalars';
 import type { AsyncOptions } from '../options';
 import { addon } from './addon';
+import { inPresentContext, listenForAbort } from '../host/service';
 
 export const ASYNC_KEYS = ['signal', 'onProgress'];
 
@@ -33,18 +34,27 @@ export function readAsyncOptions({ signal, onProgress }: Record<string, unknown>
 }
 
 // One listener for each signal, since Node warns of a leak when many calls share one.
-const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+const watchers = new WeakMap<AbortSignal, { stops: Set<() => void>; stopListening: () => void }>();
 
-function watchersOf(signal: AbortSignal): Set<() => void> {
-  const known = watchers.get(signal);
-  if (known) return known;
-  const stops = new Set<() => void>();
-  watchers.set(signal, stops);
-  const stopAll = (): void => {
-    for (const stop of stops) stop();
+/** Gives the function that ends the watch. The last to end takes the listener off, so the signal can be collected. */
+function watch(signal: AbortSignal, stop: () => void): () => void {
+  let watcher = watchers.get(signal);
+  if (!watcher) {
+    const stops = new Set<() => void>();
+    const stopListening = listenForAbort(signal, () => {
+      for (const each of stops) each();
+    });
+    watcher = { stops, stopListening };
+    watchers.set(signal, watcher);
+  }
+  const { stops, stopListening } = watcher;
+  stops.add(stop);
+  return () => {
+    stops.delete(stop);
+    if (stops.size > 0) return;
+    watchers.delete(signal);
+    stopListening();
   };
-  signal.addEventListener('abort', stopAll, { once: true });
-  return stops;
 }
 
 /**
@@ -67,11 +77,13 @@ export function runAsync<N extends Name>(
       native.cancel(job);
     };
     const abort = (): void => stop(signal?.reason);
+    // The addon calls back in the context of the first call that it ever ran.
+    const tell = onProgress && inPresentContext(onProgress);
     const report = (fraction: number): void => {
       if (stopped || fraction <= reported) return;
       reported = fraction;
       try {
-        onProgress?.(fraction);
+        tell?.(fraction);
       } catch (error) {
         stop(error);
       }
@@ -79,7 +91,8 @@ export function runAsync<N extends Name>(
     try {
       job = native.start(routine, values as Value[], (error, results) => {
         clearInterval(timer);
-        stops?.delete(abort);
+        unwatch?.();
+        if (signal?.aborted) abort();
         if (!error) report(1);
         if (stopped) rejectWith(stopped.reason);
         else if (error) rejectWith(translated(error));
@@ -89,6 +102,6 @@ export function runAsync<N extends Name>(
       throw translated(error);
     }
     const timer = onProgress && setInterval(() => report(native.progress(job)), PROGRESS_INTERVAL_MS);
-    const stops = signal && watchersOf(signal).add(abort);
+    const unwatch = signal && watch(signal, abort);
   });
 }

@@ -1,7 +1,7 @@
 // What console.log prints for a matrix: its kind, its shape and the start of its data.
 import { formatScalar, isObject } from '../input/scalars';
 import type { Vector } from '../types';
-import { entryOf, lengthOf } from '../vectors';
+import { entryOf, isDoubles, lengthOf } from '../vectors';
 import type { Operand } from './operand';
 
 const SHOWN_ENTRIES = 4;
@@ -23,7 +23,7 @@ function brief(value: unknown): string {
   if (!isObject(value)) return typeof value === 'string' ? `'${value}'` : String(value);
   if (Array.isArray(value)) return listOf(value.length, (index) => brief(value[index]));
   if (typeof value.re === 'number') return formatScalar({ re: rounded(value.re), im: rounded(value.im as number) });
-  if (value instanceof Float64Array || value.re instanceof Float64Array) {
+  if (isDoubles(value) || isDoubles(value.re)) {
     const vector = value as unknown as Vector;
     return listOf(lengthOf(vector), (index) => brief(entryOf(vector, index)));
   }

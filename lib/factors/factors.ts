@@ -1,6 +1,6 @@
 // The factorizations that return their factors.
 import type { Limits, ThreeFactors } from '../../binding';
-import { ASYNC_KEYS, readAsyncOptions, run, runAsync } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
 import { readBoolean, readNonnegative, readOptions, readPositive } from '../input/scalars';
 import { readMatrix, type StructuredMatrix } from '../matrix';
 import type { AsyncOptions } from '../options';
@@ -88,10 +88,7 @@ function squareFactors<F extends Field>(A: StructuredMatrix<F>, handles: ThreeFa
  * ```
  */
 export function cholesky<F extends Field>(A: StructuredMatrix<F>, options?: CholeskyOptions): Factor<F> {
-  const [limits, { store }] = readCall(A, options, 'store');
-  const stores = readBoolean(store, 'store', true);
-  const [handle] = run(A.traits().choleskyRoutine ?? 'cholesky', ...limits, stores, ...A.keyed());
-  return new Factor(handle, A.rows, A.rows, A.isComplex);
+  return now(choleskyWork(A, options));
 }
 
 /**
@@ -101,16 +98,18 @@ export function cholesky<F extends Field>(A: StructuredMatrix<F>, options?: Chol
  * ```js
  * import { choleskyAsync, toeplitz } from 'structsolve';
  *
- * const L = await choleskyAsync(toeplitz({ column: [4, 2, 1] }), { signal: AbortSignal.timeout(5000) });
+ * const covariance = toeplitz({ column: [1, 0.5, 0.25, 0.125] });
+ * const L = await choleskyAsync(covariance, { signal: AbortSignal.timeout(5000) });
  * ```
  */
-export async function choleskyAsync<F extends Field>(
-  A: StructuredMatrix<F>,
-  options?: CholeskyOptions & AsyncOptions,
-): Promise<Factor<F>> {
-  const [limits, fields] = readCall(A, options, 'store', ...ASYNC_KEYS);
-  const [control, stores] = [readAsyncOptions(fields), readBoolean(fields.store, 'store', true)];
-  const [handle] = await runAsync(control, A.traits().choleskyRoutine ?? 'cholesky', ...limits, stores, ...A.keyed());
+export function choleskyAsync<F extends Field>(A: StructuredMatrix<F>, options?: CholeskyOptions & AsyncOptions): Promise<Factor<F>> {
+  return inBackground(options, (own) => choleskyWork(A, own));
+}
+
+function* choleskyWork<F extends Field>(A: StructuredMatrix<F>, options?: CholeskyOptions): Work<Factor<F>> {
+  const [limits, { store }] = readCall(A, options, 'store');
+  const stores = readBoolean(store, 'store', true);
+  const [handle] = yield* call(A.traits().choleskyRoutine ?? 'cholesky', ...limits, stores, ...A.keyed());
   return new Factor(handle, A.rows, A.rows, A.isComplex);
 }
 
@@ -127,7 +126,26 @@ export async function choleskyAsync<F extends Field>(
  * ```
  */
 export function ldu<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): TriangularFactors<F> {
-  const [L, D, U] = squareFactors(A, run('ldu', ...readCall(A, options)[0], ...A.keyed()));
+  return now(lduWork(A, options));
+}
+
+/**
+ * {@link ldu} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { lduAsync, toeplitz } from 'structsolve';
+ *
+ * const { L, D, U } = await lduAsync(toeplitz({ column: [4, 1, 0.5], row: [4, 2, 1] }));
+ * const x = U.multiplyInverse(D.multiplyInverse(L.multiplyInverse([1, 2, 3])));
+ * ```
+ */
+export function lduAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<TriangularFactors<F>> {
+  return inBackground(options, (own) => lduWork(A, own));
+}
+
+function* lduWork<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): Work<TriangularFactors<F>> {
+  const [L, D, U] = squareFactors(A, yield* call('ldu', ...readCall(A, options)[0], ...A.keyed()));
   return { L, D, U };
 }
 
@@ -142,7 +160,25 @@ export function ldu<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOpti
  * ```
  */
 export function blockLdu<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): BlockFactors<F> {
-  const [left, middle, right, sizes] = run('blockLdu', ...readCall(A, options)[0], ...A.keyed());
+  return now(blockLduWork(A, options));
+}
+
+/**
+ * {@link blockLdu} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { blockLduAsync, toeplitz } from 'structsolve';
+ *
+ * const { L, D, U, blockSizes } = await blockLduAsync(toeplitz({ column: [0, 1, 0.5] })); // blockSizes is [2, 1]
+ * ```
+ */
+export function blockLduAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<BlockFactors<F>> {
+  return inBackground(options, (own) => blockLduWork(A, own));
+}
+
+function* blockLduWork<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): Work<BlockFactors<F>> {
+  const [left, middle, right, sizes] = yield* call('blockLdu', ...readCall(A, options)[0], ...A.keyed());
   const [L, D, U] = squareFactors(A, [left, middle, right]);
   return { L, D, U, blockSizes: Array.from(sizes) };
 }
@@ -160,7 +196,26 @@ export function blockLdu<F extends Field>(A: StructuredMatrix<F>, options?: Prob
  * ```
  */
 export function inverseUdl<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): TriangularFactors<F> {
-  const [U, D, L] = squareFactors(A, run('inverseUdl', ...readCall(A, options)[0], ...A.keyed()));
+  return now(inverseUdlWork(A, options));
+}
+
+/**
+ * {@link inverseUdl} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { inverseUdlAsync, toeplitz } from 'structsolve';
+ *
+ * const { U, D, L } = await inverseUdlAsync(toeplitz({ column: [2, -1, 0] }));
+ * const x = U.multiply(D.multiply(L.multiply([1, 2, 3])));
+ * ```
+ */
+export function inverseUdlAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<TriangularFactors<F>> {
+  return inBackground(options, (own) => inverseUdlWork(A, own));
+}
+
+function* inverseUdlWork<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): Work<TriangularFactors<F>> {
+  const [U, D, L] = squareFactors(A, yield* call('inverseUdl', ...readCall(A, options)[0], ...A.keyed()));
   return { U, D, L };
 }
 
@@ -177,8 +232,27 @@ export function inverseUdl<F extends Field>(A: StructuredMatrix<F>, options?: Pr
  * ```
  */
 export function qr<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions): QrFactors<F> {
+  return now(qrWork(A, options));
+}
+
+/**
+ * {@link qr} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { qrAsync, toeplitz } from 'structsolve';
+ *
+ * const { Q, R } = await qrAsync(toeplitz({ column: [4, 1, 0.5, 2], row: [4, 2] }));
+ * const fit = R.multiplyInverse(Q.multiplyInverse([1, 2, 3, 4]));
+ * ```
+ */
+export function qrAsync<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions & AsyncOptions): Promise<QrFactors<F>> {
+  return inBackground(options, (own) => qrWork(A, own));
+}
+
+function* qrWork<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions): Work<QrFactors<F>> {
   const [limits, { orthogonality = DEFAULT_ORTHOGONALITY }] = readCall(A, options, 'orthogonality');
-  const [q, r, orthogonalityError] = run('qr', ...limits, readPositive(orthogonality, 'orthogonality'), ...A.keyed());
+  const [q, r, orthogonalityError] = yield* call('qr', ...limits, readPositive(orthogonality, 'orthogonality'), ...A.keyed());
   const { rows, columns, isComplex } = A;
   return {
     Q: new Factor(q, rows, columns, isComplex),
@@ -200,7 +274,25 @@ export function qr<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions)
  * ```
  */
 export function zw<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): ButterflyFactors<F> {
-  const [Z, X, W] = squareFactors(A, run('butterfly', ...readCall(A, options)[0], false, ...A.keyed()));
+  return now(zwWork(A, options));
+}
+
+/**
+ * {@link zw} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { toeplitz, zwAsync } from 'structsolve';
+ *
+ * const { Z, X, W } = await zwAsync(toeplitz({ column: [0, 1, 2, 4], symmetry: 'skew-symmetric' }));
+ * ```
+ */
+export function zwAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<ButterflyFactors<F>> {
+  return inBackground(options, (own) => zwWork(A, own));
+}
+
+function* zwWork<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): Work<ButterflyFactors<F>> {
+  const [Z, X, W] = squareFactors(A, yield* call('butterfly', ...readCall(A, options)[0], false, ...A.keyed()));
   return { Z, X, W };
 }
 
@@ -216,7 +308,26 @@ export function zw<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptio
  * ```
  */
 export function inverseWz<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): ButterflyFactors<F> {
-  const [W, X, Z] = squareFactors(A, run('butterfly', ...readCall(A, options)[0], true, ...A.keyed()));
+  return now(inverseWzWork(A, options));
+}
+
+/**
+ * {@link inverseWz} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { inverseWzAsync, toeplitz } from 'structsolve';
+ *
+ * const { W, X, Z } = await inverseWzAsync(toeplitz({ column: [4, 2, 1] }));
+ * const x = W.multiply(X.multiply(Z.multiply([1, 2, 3])));
+ * ```
+ */
+export function inverseWzAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<ButterflyFactors<F>> {
+  return inBackground(options, (own) => inverseWzWork(A, own));
+}
+
+function* inverseWzWork<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions): Work<ButterflyFactors<F>> {
+  const [W, X, Z] = squareFactors(A, yield* call('butterfly', ...readCall(A, options)[0], true, ...A.keyed()));
   return { W, X, Z };
 }
 
@@ -232,7 +343,25 @@ export function inverseWz<F extends Field>(A: StructuredMatrix<F>, options?: Pro
  * ```
  */
 export function inertia(A: StructuredMatrix, options?: InertiaOptions): Inertia {
+  return now(inertiaWork(A, options));
+}
+
+/**
+ * {@link inertia} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { inertiaAsync, toeplitz } from 'structsolve';
+ *
+ * console.log(await inertiaAsync(toeplitz({ column: [0, 1, 2] }))); // { positive: 1, negative: 2, zero: 0 }
+ * ```
+ */
+export function inertiaAsync(A: StructuredMatrix, options?: InertiaOptions & AsyncOptions): Promise<Inertia> {
+  return inBackground(options, (own) => inertiaWork(A, own));
+}
+
+function* inertiaWork(A: StructuredMatrix, options?: InertiaOptions): Work<Inertia> {
   const [limits, { negligible = NEGLIGIBLE_PER_ROW * A.rows }] = readCall(A, options, 'negligible');
-  const [positive, negative, zero] = run('inertia', ...limits, readNonnegative(negligible, 'negligible'), ...A.keyed());
+  const [positive, negative, zero] = yield* call('inertia', ...limits, readNonnegative(negligible, 'negligible'), ...A.keyed());
   return { positive, negative, zero };
 }

@@ -1,5 +1,6 @@
 import type { Value } from '../../binding';
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readList, readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
@@ -83,6 +84,28 @@ export function generalizedSchur<G extends VectorInput, D extends VectorInput = 
   options?: SchurOptions,
 ): SchurFactors<Join<FieldOf<G>, FieldOf<D>>>;
 export function generalizedSchur(generator: unknown, options?: unknown): SchurFactors {
+  return now(generalizedSchurWork(generator, options));
+}
+
+/**
+ * {@link generalizedSchur} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { generalizedSchurAsync } from 'structsolve';
+ *
+ * // The Pick matrix (1 − w[i]·w[j])/(1 − z[i]·z[j]) is definite when some contraction takes each z to its w.
+ * const [z, w] = [[0, 0.5, -0.5], [0.1, 0.3, -0.1]];
+ * const { L, inertia } = await generalizedSchurAsync({ g: [[1, 1, 1], w], signature: [1, -1], nodes: z });
+ * ```
+ */
+export function generalizedSchurAsync<G extends VectorInput, D extends VectorInput = never>(generator: SchurGenerator<G, D>,
+  options?: SchurOptions & AsyncOptions): Promise<SchurFactors<Join<FieldOf<G>, FieldOf<D>>>>;
+export function generalizedSchurAsync(generator: unknown, options?: unknown): Promise<SchurFactors> {
+  return inBackground(options, (own) => generalizedSchurWork(generator, own));
+}
+
+function* generalizedSchurWork(generator: unknown, options?: unknown): Work<SchurFactors> {
   const fields = readFields(generator, 'the generator', ['g', 'signature', 'shifts', 'nodes']);
   const { g, signature, size } = readSignedColumns(fields);
   if (fields.shifts !== undefined && fields.nodes !== undefined) {
@@ -100,7 +123,7 @@ export function generalizedSchur(generator: unknown, options?: unknown): SchurFa
   const operator: Value = nodes ? [true, nodes] : [false, shifts.length, shifts.map(({ size, step }) => [size, step])];
   const countPositive = (signs: Float64Array): number => signs.filter((sign) => sign > 0).length;
   const shape = [size, steps, g.length, countPositive(signature)] as const;
-  const [handle, signs, rest] = run(
+  const [handle, signs, rest] = yield* call(
     'generalizedSchur',
     ...readLimits(complex, settings),
     definite,

@@ -3,7 +3,7 @@ import { fail, reject } from '../errors';
 import type { DenseMatrix, Vector } from '../types';
 import { concatenated, isComplex, lengthOf } from '../vectors';
 import { isObject, readInteger, readList, requireWithinLimit } from './scalars';
-import { readVector } from './vectors';
+import { isStrided, readVector } from './vectors';
 
 /** Private copies of an array of vectors that have one length. */
 export function readVectors(value: unknown, name: string, length?: number): Vector[] {
@@ -24,6 +24,11 @@ function fromRows(value: unknown, name: string): DenseMatrix {
 function fromAnyForm(value: unknown, name: string): DenseMatrix {
   if (Array.isArray(value)) return fromRows(value, name);
   if (isObject(value)) {
+    if (isStrided(value, 2)) {
+      const [rows, columns] = value.shape.map((size, k) => readInteger(size, `${name}.shape[${k}]`));
+      const entries = { length: rows * columns, get: (k: number) => value.get(Math.floor(k / columns), k % columns) };
+      return { rows, columns, data: readVector(entries, name) };
+    }
     if (typeof value.to2DArray === 'function') return fromRows(value.to2DArray(), name);
     if (typeof value.toArray === 'function') return fromRows(value.toArray(), name);
   }

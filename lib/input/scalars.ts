@@ -15,11 +15,12 @@ const listed = (names: readonly string[]): string => names.map((name) => `'${nam
 /** An object of named arguments, which has no names but the known ones. */
 export function readFields(value: unknown, name: string, known: readonly string[]): Record<string, unknown> {
   if (!isObject(value) || Array.isArray(value) || ArrayBuffer.isView(value)) {
-    reject(name, `an object with ${listed(known)}`, value);
+    reject(name, known.length > 0 ? `an object with ${listed(known)}` : 'an object', value);
   }
   for (const key in value) {
     if (!known.includes(key)) {
-      fail('ERR_INVALID_ARGUMENT', `${name} has the unknown key '${key.slice(0, 40)}'; the known are ${listed(known)}`);
+      const others = known.length > 0 ? `; the known are ${listed(known)}` : '';
+      fail('ERR_INVALID_ARGUMENT', `${name} has the unknown key '${key.slice(0, 40)}'${others}`);
     }
   }
   return value;

@@ -1,8 +1,7 @@
 // Reads a vector in any accepted form.
-import { types } from 'node:util';
 import { fail, reject } from '../errors';
 import type { ComplexVector, Vector } from '../types';
-import { isComplex, lengthOf, privateDoubles } from '../vectors';
+import { isComplex, isDoubles, lengthOf, privateDoubles } from '../vectors';
 import { isObject, readNumber, readScalar, requireWithinLimit, toComplex } from './scalars';
 
 const FORMS = 'a vector: an array, a typed array or { re, im }';
@@ -10,6 +9,11 @@ const FORMS = 'a vector: an array, a typed array or { re, im }';
 const LONG_LIST = 2 ** 16;
 
 type List = ArrayLike<unknown> & { get?: (index: number) => unknown };
+
+interface Strided {
+  readonly shape: readonly number[];
+  get(...indices: number[]): unknown;
+}
 
 function isDetached(view: ArrayBufferView): boolean {
   try {
@@ -56,7 +60,7 @@ function copyDoubles(source: Float64Array, name: string, length: number, finite:
 
 /** Undefined when an entry is an object, and so perhaps complex. */
 function copyNumbers(list: List, name: string, length: number, finite: boolean): Float64Array | undefined {
-  if (list instanceof Float64Array) return copyDoubles(list, name, length, finite);
+  if (isDoubles(list)) return copyDoubles(list, name, length, finite);
   if (length > 0 && isObject(list[0])) return undefined;
   if (length > 0 && typeof list[0] !== 'number') readNumber(list[0], `${name}[0]`);
   const copy = privateDoubles(length);
@@ -80,6 +84,36 @@ function copyScalars(entry: (index: number) => unknown, name: string, length: nu
   return copy;
 }
 
+/** A vector of scijs's ndarray has a shape in place of a length. */
+function asList(value: unknown): List {
+  if (!isObject(value) || value.length !== undefined || !isStrided(value, 1)) return value as List;
+  return { length: value.shape[0], get: (k) => value.get(k) };
+}
+
+/** An array of scijs's ndarray, or of its like, with this many dimensions. */
+export function isStrided(value: object, dimensions: number): value is Strided {
+  const { shape, get } = value as Partial<Strided>;
+  return typeof get === 'function' && Array.isArray(shape) && shape.length === dimensions;
+}
+
+/** Apache Arrow's columns and stdlib's complex arrays have no indices. The copy is real when every entry is a number. */
+function copyBehindGet(list: List, name: string, length: number, finite: boolean): Vector {
+  const entry = (k: number): unknown => list.get?.(k);
+  // Nothing else tells the field of an empty array of stdlib's.
+  if (length === 0 && 'BYTES_PER_ELEMENT' in list) return copyScalars(entry, name, 0, finite);
+  if (length > 0) readScalar(entry(0), `${name}[0]`, finite);
+  const copy = privateDoubles(length);
+  for (let k = 0; k < length; k++) {
+    const value = entry(k);
+    if (typeof value === 'number' && (value - value === 0 || !finite)) copy[k] = value;
+    else if (isObject(value)) return copyScalars(entry, name, length, finite);
+    else readNumber(value, `${name}[${k}]`);
+  }
+  return copy;
+}
+
+const isBehindGet = (list: List): boolean => typeof list.get === 'function' && !(0 in list);
+
 function hasParts(value: unknown): value is { re: unknown; im: unknown } {
   return isObject(value) && value.length === undefined && ('re' in value || 'im' in value);
 }
@@ -87,8 +121,10 @@ function hasParts(value: unknown): value is { re: unknown; im: unknown } {
 /** A private copy of a real vector with finite entries. Never hand it to a user: it may share its buffer. */
 export function readRealVector(value: unknown, name: string, length?: number, finite = true): Float64Array {
   if (hasParts(value)) fail('ERR_INVALID_ARGUMENT', `${name} must be real, but is complex`);
-  const copy = copyNumbers(value as List, name, lengthOfList(value, name, length), finite);
-  return copy ?? fail('ERR_INVALID_ARGUMENT', `${name} must hold real numbers, but holds an object`);
+  const list = asList(value);
+  const count = lengthOfList(list, name, length);
+  const copy = (isBehindGet(list) ? copyBehindGet : copyNumbers)(list, name, count, finite);
+  return copy && !isComplex(copy) ? copy : fail('ERR_INVALID_ARGUMENT', `${name} must hold real numbers, but holds an object`);
 }
 
 /** The same for a real or complex vector. Without `finite`, NaN and Infinity are copied too. */
@@ -97,16 +133,16 @@ export function readVector(value: unknown, name: string, length?: number, finite
     const re = readRealVector(value.re, `${name}.re`, length, finite);
     return { re, im: readRealVector(value.im, `${name}.im`, re.length, finite) };
   }
-  const count = lengthOfList(value, name, length);
-  const list = value as List;
-  if (typeof list.get === 'function' && !(0 in list)) return copyScalars((k) => list.get?.(k), name, count, finite);
+  const list = asList(value);
+  const count = lengthOfList(list, name, length);
+  if (isBehindGet(list)) return copyBehindGet(list, name, count, finite);
   return copyNumbers(list, name, count, finite) ?? copyScalars((k) => list[k], name, count, finite);
 }
 
 function canLend(value: unknown, length: number | undefined): value is Float64Array {
   // Another thread could change shared memory between the solve and its measurement.
   return (
-    value instanceof Float64Array &&
+    isDoubles(value) &&
     value.length === (length ?? value.length) &&
     value.length > 0 &&
     value.buffer instanceof ArrayBuffer
@@ -146,7 +182,7 @@ export function readOutput(value: unknown, name: string, length: number, complex
     ];
     return { re, im } as ComplexVector;
   }
-  if (!types.isFloat64Array(value)) reject(name, 'a Float64Array', value);
+  if (!isDoubles(value)) reject(name, 'a Float64Array', value);
   lengthOfList(value, name, length);
   return value;
 }

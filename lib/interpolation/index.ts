@@ -4,17 +4,17 @@
  * @module structsolve/interpolation
  */
 
-export { dividedDifferences, type NewtonInterpolant, type NewtonProblem } from './newton';
-export { type PadeApproximant, type PadeOptions, pade } from './pade';
-export { type BoundOptions, caratheodoryFejer, nevanlinnaPick, type PickProblem } from './pick';
+export { dividedDifferences, dividedDifferencesAsync, type NewtonInterpolant, type NewtonProblem } from './newton';
+export { type PadeApproximant, type PadeOptions, pade, padeAsync } from './pade';
+export { type BoundOptions, caratheodoryFejer, caratheodoryFejerAsync, nevanlinnaPick, nevanlinnaPickAsync, type PickProblem } from './pick';
 export {
   type BoundaryProblem,
-  boundaryInterpolation,
+  boundaryInterpolation, boundaryInterpolationAsync,
   type NehariOptions,
   type NehariProblem,
-  nehari,
+  nehari, nehariAsync,
   type TangentialProblem,
-  tangentialInterpolation,
+  tangentialInterpolation, tangentialInterpolationAsync,
 } from './problems';
 export type { Domain, InterpolationOptions, RationalFunction, StateSpace } from './rational_function';
 export type { FieldOfRows, RowsInput } from './rows';

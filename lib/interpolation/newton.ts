@@ -1,5 +1,7 @@
 import type { NativeNewtonForm } from '../../binding';
 import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
 import { fail } from '../errors';
 import { readFields, readOptions } from '../input/scalars';
@@ -85,17 +87,36 @@ export class NewtonInterpolant<F extends Field = Field> {
  * console.log(dividedDifferences({ nodes, values: nodes.map(Math.exp) }).evaluate([0.5]));
  * ```
  */
-export function dividedDifferences<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(
-  problem: NewtonProblem<N, V, P>,
-  options?: InterpolationOptions,
-): NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>> {
+export function dividedDifferences<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(problem: NewtonProblem<N, V, P>,
+  options?: InterpolationOptions): NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>> {
+  return now(dividedDifferencesWork(problem, options));
+}
+
+/**
+ * {@link dividedDifferences} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { dividedDifferencesAsync } from 'structsolve/interpolation';
+ *
+ * const nodes = Array.from({ length: 20 }, (_, k) => Math.cos((Math.PI * k) / 19));
+ * const interpolant = await dividedDifferencesAsync({ nodes, values: nodes.map(Math.exp) });
+ * ```
+ */
+export function dividedDifferencesAsync<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(problem: NewtonProblem<N, V, P>,
+  options?: InterpolationOptions & AsyncOptions): Promise<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
+  return inBackground(options, (own) => dividedDifferencesWork(problem, own));
+}
+
+function* dividedDifferencesWork<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(problem: NewtonProblem<N, V, P>,
+  options?: InterpolationOptions): Work<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
   const fields = readFields(problem, 'the argument of dividedDifferences', ['nodes', 'values', 'poles']);
   const { tolerance = INTERPOLATION_TOLERANCE } = readOptions(options, ['tolerance']);
   const given = readVector(fields.nodes, 'nodes');
   const values = readVector(fields.values, 'values', lengthOf(given));
   const poles = readVector(fields.poles === undefined ? [] : fields.poles, 'poles');
   const complex = [given, values, poles].some(isComplex);
-  const [nodes, coefficients, weights, residual] = run(
+  const [nodes, coefficients, weights, residual] = yield* call(
     'dividedDifferences',
     complex,
     given,

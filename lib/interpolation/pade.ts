@@ -1,4 +1,5 @@
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
 import { fail } from '../errors';
 import { readFields, readInteger, readList, readPositive, requireWithinLimit } from '../input/scalars';
@@ -37,6 +38,25 @@ const MAX_DEGREE = 2 ** 16;
  */
 export function pade<C extends VectorInput>(coefficients: C, options: PadeOptions): PadeApproximant<FieldOf<C>>;
 export function pade(coefficients: unknown, options: unknown): PadeApproximant {
+  return now(padeWork(coefficients, options));
+}
+
+/**
+ * {@link pade} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { padeAsync } from 'structsolve/interpolation';
+ *
+ * const { numerator, denominator } = await padeAsync([1, 1, 1 / 2], { degrees: [1, 1] }); // (1 + z/2) / (1 - z/2)
+ * ```
+ */
+export function padeAsync<C extends VectorInput>(coefficients: C, options: PadeOptions & AsyncOptions): Promise<PadeApproximant<FieldOf<C>>>;
+export function padeAsync(coefficients: unknown, options: unknown): Promise<PadeApproximant> {
+  return inBackground(options, (own) => padeWork(coefficients, own));
+}
+
+function* padeWork(coefficients: unknown, options: unknown): Work<PadeApproximant> {
   const { degrees, tolerance, radius } = readFields(options, 'options', ['degrees', 'tolerance', 'radius']);
   const pair = readList(degrees, 'degrees', (degree, name) => readInteger(degree, name));
   if (pair.length !== 2) fail('ERR_SHAPE', `degrees must have 2 entries, but has ${pair.length}`);
@@ -49,7 +69,7 @@ export function pade(coefficients: unknown, options: unknown): PadeApproximant {
       `coefficients must have ${m + n + 1} entries for degrees [${m}, ${n}], but has ${lengthOf(series)}`,
     );
   }
-  const [numerator, denominator] = run(
+  const [numerator, denominator] = yield* call(
     'pade',
     isComplex(series),
     m,

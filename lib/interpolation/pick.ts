@@ -1,5 +1,6 @@
 import type { NativeDense } from '../../binding';
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
 import { readFields, readInteger, readOptions, readPositive, requireWithinLimit } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
@@ -55,10 +56,29 @@ function unitDirections(multiplicities: Float64Array, count: number): NativeDens
  * console.log(F.evaluate([1, 1.5, 2]));
  * ```
  */
-export function nevanlinnaPick<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(
-  problem: PickProblem<N, V, U>,
-  options?: BoundOptions,
-): RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>> {
+export function nevanlinnaPick<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(problem: PickProblem<N, V, U>,
+  options?: BoundOptions): RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>> {
+  return now(nevanlinnaPickWork(problem, options));
+}
+
+/**
+ * {@link nevanlinnaPick} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { nevanlinnaPickAsync } from 'structsolve/interpolation';
+ *
+ * const F = await nevanlinnaPickAsync({ nodes: [1, 2], values: [0.1, 0.3], domain: 'half-plane' }, { bound: 0.9 });
+ * console.log(F.evaluate([1, 1.5, 2]));
+ * ```
+ */
+export function nevanlinnaPickAsync<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(problem: PickProblem<N, V, U>,
+  options?: BoundOptions & AsyncOptions): Promise<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
+  return inBackground(options, (own) => nevanlinnaPickWork(problem, own));
+}
+
+function* nevanlinnaPickWork<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(problem: PickProblem<N, V, U>,
+  options?: BoundOptions): Work<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
   const fields = readFields(problem, 'the argument of nevanlinnaPick', [
     'nodes',
     'values',
@@ -81,7 +101,7 @@ export function nevanlinnaPick<N extends VectorInput, V extends RowsInput, U ext
       ? unitDirections(multiplicities, count)
       : readRows(fields.directions, 'directions', count);
   const limits = [readPositive(bound, 'bound'), readTolerance(tolerance)] as const;
-  const result = run('nevanlinnaPick', ...limits, domain === 'disk', nodes, multiplicities, directions, values);
+  const result = yield* call('nevanlinnaPick', ...limits, domain === 'disk', nodes, multiplicities, directions, values);
   return new RationalFunction(result, domain, [nodes, values[2], directions[2]].some(isComplex));
 }
 
@@ -101,7 +121,27 @@ export function caratheodoryFejer<C extends VectorInput>(
   options?: BoundOptions,
 ): RationalFunction<FieldOf<C>>;
 export function caratheodoryFejer(coefficients: unknown, options?: BoundOptions): RationalFunction {
+  return now(caratheodoryFejerWork(coefficients, options));
+}
+
+/**
+ * {@link caratheodoryFejer} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { caratheodoryFejerAsync } from 'structsolve/interpolation';
+ *
+ * const { A, B, C, D } = (await caratheodoryFejerAsync([0.5, 0.3, -0.2])).stateSpace();
+ * ```
+ */
+export function caratheodoryFejerAsync<C extends VectorInput>(coefficients: C,
+  options?: BoundOptions & AsyncOptions): Promise<RationalFunction<FieldOf<C>>>;
+export function caratheodoryFejerAsync(coefficients: unknown, options?: BoundOptions): Promise<RationalFunction> {
+  return inBackground(options, (own) => caratheodoryFejerWork(coefficients, own));
+}
+
+function* caratheodoryFejerWork(coefficients: unknown, options?: BoundOptions): Work<RationalFunction> {
   const series = readVector(coefficients, 'coefficients');
   const [count, , values] = readRows(series, 'coefficients', lengthOf(series));
-  return nevanlinnaPick({ nodes: [0], multiplicities: [count], values }, options);
+  return yield* nevanlinnaPickWork({ nodes: [0], multiplicities: [count], values }, options);
 }

@@ -1,5 +1,6 @@
 // The problems whose data are poles, zeros and directions.
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
 import { fail } from '../errors';
 import { readFields, readInteger, readOptions, readPositive } from '../input/scalars';
@@ -78,16 +79,45 @@ export function tangentialInterpolation<
   P extends VectorInput,
   L extends RowsInput,
   R extends RowsInput,
->(
-  problem: TangentialProblem<Z, P, L, R>,
-  options?: InterpolationOptions,
-): RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>> {
+>(problem: TangentialProblem<Z, P, L, R>,
+  options?: InterpolationOptions): RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>> {
+  return now(tangentialInterpolationWork(problem, options));
+}
+
+/**
+ * {@link tangentialInterpolation} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { tangentialInterpolationAsync } from 'structsolve/interpolation';
+ *
+ * const W = await tangentialInterpolationAsync({ zeros: [1, 2], left: [[1, 0], [1, 1]], poles: [-1, -2], right: [[1, 2], [0, 1]] });
+ * console.log(W.at(1)); // its first row is zero
+ * ```
+ */
+export function tangentialInterpolationAsync<
+  Z extends VectorInput,
+  P extends VectorInput,
+  L extends RowsInput,
+  R extends RowsInput,
+>(problem: TangentialProblem<Z, P, L, R>,
+  options?: InterpolationOptions & AsyncOptions): Promise<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
+  return inBackground(options, (own) => tangentialInterpolationWork(problem, own));
+}
+
+function* tangentialInterpolationWork<
+  Z extends VectorInput,
+  P extends VectorInput,
+  L extends RowsInput,
+  R extends RowsInput,
+>(problem: TangentialProblem<Z, P, L, R>,
+  options?: InterpolationOptions): Work<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
   const fields = readFields(problem, 'the argument of tangentialInterpolation', ['zeros', 'left', 'poles', 'right']);
   const { tolerance = INTERPOLATION_TOLERANCE } = readOptions(options, ['tolerance']);
   const zeros = readVector(fields.zeros, 'zeros');
   const poles = readVector(fields.poles, 'poles', lengthOf(zeros));
   const [left, right] = ['left', 'right'].map((name) => readRows(fields[name], name, lengthOf(zeros)));
-  const result = run('tangentialInterpolation', zeros, left, poles, right, readTolerance(tolerance));
+  const result = yield* call('tangentialInterpolation', zeros, left, poles, right, readTolerance(tolerance));
   return new RationalFunction(result, 'half-plane', [zeros, poles, left[2], right[2]].some(isComplex));
 }
 
@@ -110,6 +140,28 @@ export function nehari<P extends VectorInput, L extends RowsInput, R extends Row
   options?: NehariOptions,
 ): RationalFunction<Join<FieldOf<P>, Join<FieldOfRows<L>, FieldOfRows<R>>>> & { readonly extraPoles: number };
 export function nehari(problem: unknown, options?: unknown): RationalFunction & { extraPoles: number } {
+  return now(nehariWork(problem, options));
+}
+
+/**
+ * {@link nehari} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { nehariAsync } from 'structsolve/interpolation';
+ *
+ * // 1.8/(z + 1) reaches 1.8 on the axis. F has the same pole and residue, and stays within 1.
+ * const F = await nehariAsync({ poles: [-1], left: [1.8], right: [1] });
+ * console.log(F.at(0), F.extraPoles);
+ * ```
+ */
+export function nehariAsync<P extends VectorInput, L extends RowsInput, R extends RowsInput>(problem: NehariProblem<P, L, R>,
+  options?: NehariOptions & AsyncOptions): Promise<RationalFunction<Join<FieldOf<P>, Join<FieldOfRows<L>, FieldOfRows<R>>>> & { readonly extraPoles: number }>;
+export function nehariAsync(problem: unknown, options?: unknown): Promise<RationalFunction & { extraPoles: number }> {
+  return inBackground(options, (own) => nehariWork(problem, own));
+}
+
+function* nehariWork(problem: unknown, options?: unknown): Work<RationalFunction & { extraPoles: number }> {
   const fields = readFields(problem, 'the argument of nehari', ['poles', 'left', 'right']);
   const {
     bound = 1,
@@ -119,7 +171,7 @@ export function nehari(problem: unknown, options?: unknown): RationalFunction & 
   const poles = readVector(fields.poles, 'poles');
   const [left, right] = ['left', 'right'].map((name) => readRows(fields[name], name, lengthOf(poles)));
   const limits = [readPositive(bound, 'bound'), readInteger(allowed, 'extraPoles'), readTolerance(tolerance)] as const;
-  const [extraPoles, ...result] = run('nehari', poles, left, right, ...limits);
+  const [extraPoles, ...result] = yield* call('nehari', poles, left, right, ...limits);
   const complex = [poles, left[2], right[2]].some(isComplex);
   return Object.assign(new RationalFunction(result, 'half-plane', complex), { extraPoles });
 }
@@ -136,10 +188,29 @@ export function nehari(problem: unknown, options?: unknown): RationalFunction & 
  * console.log(theta.at({ re: 0, im: 1 }));
  * ```
  */
-export function boundaryInterpolation(
-  problem: BoundaryProblem,
-  options?: InterpolationOptions,
-): RationalFunction<'complex'> {
+export function boundaryInterpolation(problem: BoundaryProblem,
+  options?: InterpolationOptions): RationalFunction<'complex'> {
+  return now(boundaryInterpolationWork(problem, options));
+}
+
+/**
+ * {@link boundaryInterpolation} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { boundaryInterpolationAsync } from 'structsolve/interpolation';
+ *
+ * const theta = await boundaryInterpolationAsync({ nodes: [1, -1], directions: [[1, 1], [1, -1]], couplings: [-2, -3] });
+ * console.log(theta.at({ re: 0, im: 1 }));
+ * ```
+ */
+export function boundaryInterpolationAsync(problem: BoundaryProblem,
+  options?: InterpolationOptions & AsyncOptions): Promise<RationalFunction<'complex'>> {
+  return inBackground(options, (own) => boundaryInterpolationWork(problem, own));
+}
+
+function* boundaryInterpolationWork(problem: BoundaryProblem,
+  options?: InterpolationOptions): Work<RationalFunction<'complex'>> {
   const fields = readFields(problem, 'the argument of boundaryInterpolation', [
     'nodes',
     'directions',
@@ -155,7 +226,7 @@ export function boundaryInterpolation(
   if (size < 2) fail('ERR_SHAPE', `directions must have at least 2 columns, but has ${size}`);
   const couplings = readRealVector(fields.couplings, 'couplings', lengthOf(nodes));
   const positive = readInteger(fields.positive === undefined ? size / 2 : fields.positive, 'positive', 1, size - 1);
-  const result = run(
+  const result = yield* call(
     'boundaryInterpolation',
     domain === 'disk',
     nodes,

@@ -3,7 +3,7 @@ import type { NativeDense } from '../../binding';
 import { fail } from '../errors';
 import { readDense } from '../input/dense';
 import { isObject, readChoice } from '../input/scalars';
-import { readVector } from '../input/vectors';
+import { isStrided, readVector } from '../input/vectors';
 import type { DenseInput, Field, FieldOf, FieldOfDense, VectorInput } from '../types';
 import { lengthOf } from '../vectors';
 import type { Domain } from './rational_function';
@@ -16,7 +16,7 @@ export type FieldOfRows<R> = [R] extends [VectorInput] ? FieldOf<R> : FieldOfDen
 
 function isDense(value: unknown): boolean {
   if (Array.isArray(value)) return isObject(value[0]) && typeof value[0].re !== 'number';
-  return isObject(value) && ('rows' in value || !('length' in value || 're' in value));
+  return isObject(value) && !isStrided(value, 1) && ('rows' in value || !('length' in value || 're' in value));
 }
 
 /** @internal */

@@ -5,6 +5,6 @@
  */
 
 export type { Chain, ChainOptions } from './blocks';
-export { type Mg1Solution, type PassageOptions, type QbdSolution, solveMg1, solveQbd } from './passage';
-export { batchQueue, type QueueSpec, type QueueState, queueTraffic, type TrafficMoments } from './queue';
-export { type BoundedChain, type SteadyState, type SteadyStateOptions, steadyState } from './steady_state';
+export { type Mg1Solution, type PassageOptions, type QbdSolution, solveMg1, solveMg1Async, solveQbd, solveQbdAsync } from './passage';
+export { batchQueue, batchQueueAsync, type QueueSpec, type QueueState, queueTraffic, queueTrafficAsync, type TrafficMoments } from './queue';
+export { type BoundedChain, type SteadyState, type SteadyStateOptions, steadyState, steadyStateAsync } from './steady_state';

@@ -1,4 +1,5 @@
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
 import { fail } from '../errors';
 import { readChoice, readFields, readInteger, readOptions } from '../input/scalars';
@@ -35,7 +36,7 @@ export interface QbdSolution extends Mg1Solution {
   R: DenseMatrix<'real'>;
 }
 
-function firstPassage(name: string, chain: unknown, options: unknown, wantsR: boolean): [Mg1Solution, Float64Array] {
+function* firstPassage(name: string, chain: unknown, options: unknown, wantsR: boolean): Work<[Mg1Solution, Float64Array]> {
   const {
     time,
     tolerance = CHAIN_TOLERANCE,
@@ -47,7 +48,7 @@ function firstPassage(name: string, chain: unknown, options: unknown, wantsR: bo
   const native = readChain(readFields(chain, `the argument of ${name}`, ['down', 'local', 'up']), time);
   const [phases, , blocks] = native;
   if (wantsR && blocks.length !== 3 * phases ** 2) fail('ERR_SHAPE', 'up must be one block; for a list use solveMg1');
-  const [data, residual, iterations, drift, load, R] = run('firstPassage', native, method, ...limits, wantsR);
+  const [data, residual, iterations, drift, load, R] = yield* call('firstPassage', native, method, ...limits, wantsR);
   return [{ G: { rows: phases, columns: phases, data }, drift, load, residual, iterations, method }, R];
 }
 
@@ -63,7 +64,25 @@ function firstPassage(name: string, chain: unknown, options: unknown, wantsR: bo
  * ```
  */
 export function solveQbd(chain: Chain & { up: DenseInput<RealInput> }, options?: PassageOptions): QbdSolution {
-  const [solution, data] = firstPassage('solveQbd', chain, options, true);
+  return now(solveQbdWork(chain, options));
+}
+
+/**
+ * {@link solveQbd} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { solveQbdAsync } from 'structsolve/markov';
+ *
+ * const { G, R, drift } = await solveQbdAsync({ down: [[0.5]], local: [[0.2]], up: [[0.3]] }); // G is 1 and R is 0.6
+ * ```
+ */
+export function solveQbdAsync(chain: Chain & { up: DenseInput<RealInput> }, options?: PassageOptions & AsyncOptions): Promise<QbdSolution> {
+  return inBackground(options, (own) => solveQbdWork(chain, own));
+}
+
+function* solveQbdWork(chain: Chain & { up: DenseInput<RealInput> }, options?: PassageOptions): Work<QbdSolution> {
+  const [solution, data] = yield* firstPassage('solveQbd', chain, options, true);
   return { ...solution, R: { ...solution.G, data } };
 }
 
@@ -79,5 +98,23 @@ export function solveQbd(chain: Chain & { up: DenseInput<RealInput> }, options?:
  * ```
  */
 export function solveMg1(chain: Chain, options?: PassageOptions): Mg1Solution {
-  return firstPassage('solveMg1', chain, options, false)[0];
+  return now(solveMg1Work(chain, options));
+}
+
+/**
+ * {@link solveMg1} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { solveMg1Async } from 'structsolve/markov';
+ *
+ * const { G, load } = await solveMg1Async({ down: [[0.4]], local: [[0.1]], up: [[[0.3]], [[0.2]]] }); // G < 1: it drifts up
+ * ```
+ */
+export function solveMg1Async(chain: Chain, options?: PassageOptions & AsyncOptions): Promise<Mg1Solution> {
+  return inBackground(options, (own) => solveMg1Work(chain, own));
+}
+
+function* solveMg1Work(chain: Chain, options?: PassageOptions): Work<Mg1Solution> {
+  return (yield* firstPassage('solveMg1', chain, options, false))[0];
 }

@@ -1,7 +1,8 @@
 import type { NativeQueue } from '../../binding';
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { reject } from '../errors';
-import { readFields, readInteger, readNonnegative, readPositive } from '../input/scalars';
+import {readOptions, readFields, readInteger, readNonnegative, readPositive } from '../input/scalars';
 import { readRealVector } from '../input/vectors';
 import type { RealInput } from '../types';
 
@@ -80,7 +81,26 @@ function readQueue(value: unknown, name: string): NativeQueue {
  * ```
  */
 export function batchQueue(queue: QueueSpec): QueueState {
-  const [probabilities, mean, variance, meanWaiting, throughput, lossProbability, load, residual] = run(
+  return now(batchQueueWork(queue));
+}
+
+/**
+ * {@link batchQueue} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { batchQueueAsync } from 'structsolve/markov';
+ *
+ * const { mean } = await batchQueueAsync({ arrivalRates: [1, 0.5], serviceRate: 1.2, servers: 2, capacity: 30 });
+ * ```
+ */
+export function batchQueueAsync(queue: QueueSpec, options?: AsyncOptions): Promise<QueueState> {
+  return inBackground(options, (own) => batchQueueWork(queue, own));
+}
+
+function* batchQueueWork(queue: QueueSpec, options?: unknown): Work<QueueState> {
+  readOptions(options, []);
+  const [probabilities, mean, variance, meanWaiting, throughput, lossProbability, load, residual] = yield* call(
     'batchQueue',
     readQueue(queue, 'batchQueue'),
   );
@@ -100,7 +120,27 @@ export function batchQueue(queue: QueueSpec): QueueState {
  * ```
  */
 export function queueTraffic(queue: QueueSpec): { departures: TrafficMoments; overflow: TrafficMoments } {
-  const [served, servedVariance, lost, lostVariance] = run('queueTraffic', readQueue(queue, 'queueTraffic'));
+  return now(queueTrafficWork(queue));
+}
+
+/**
+ * {@link queueTraffic} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { queueTrafficAsync } from 'structsolve/markov';
+ *
+ * const { overflow } = await queueTrafficAsync({ arrivalRates: [8], serviceRate: 1, servers: 10, capacity: 10 });
+ * console.log(overflow.varianceRate / overflow.rate); // burstier than a Poisson stream's 1
+ * ```
+ */
+export function queueTrafficAsync(queue: QueueSpec, options?: AsyncOptions): Promise<{ departures: TrafficMoments; overflow: TrafficMoments }> {
+  return inBackground(options, (own) => queueTrafficWork(queue, own));
+}
+
+function* queueTrafficWork(queue: QueueSpec, options?: unknown): Work<{ departures: TrafficMoments; overflow: TrafficMoments }> {
+  readOptions(options, []);
+  const [served, servedVariance, lost, lostVariance] = yield* call('queueTraffic', readQueue(queue, 'queueTraffic'));
   return {
     departures: { rate: served, varianceRate: servedVariance },
     overflow: { rate: lost, varianceRate: lostVariance },

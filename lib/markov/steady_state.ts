@@ -1,4 +1,5 @@
-import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
+import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
 import { fail } from '../errors';
 import { readRealDense } from '../input/dense';
@@ -59,6 +60,25 @@ function readBoundary(value: unknown, phases: number): Float64Array {
  * ```
  */
 export function steadyState(chain: BoundedChain, options?: SteadyStateOptions): SteadyState {
+  return now(steadyStateWork(chain, options));
+}
+
+/**
+ * {@link steadyState} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { steadyStateAsync } from 'structsolve/markov';
+ *
+ * // An M/M/1 queue at a load of 0.75.
+ * const { levelProbabilities, mean } = await steadyStateAsync({ down: [[4]], local: [[-7]], up: [[3]] }, { time: 'continuous' }); // mean 3
+ * ```
+ */
+export function steadyStateAsync(chain: BoundedChain, options?: SteadyStateOptions & AsyncOptions): Promise<SteadyState> {
+  return inBackground(options, (own) => steadyStateWork(chain, own));
+}
+
+function* steadyStateWork(chain: BoundedChain, options?: SteadyStateOptions): Work<SteadyState> {
   const fields = readFields(chain, 'the argument of steadyState', ['down', 'local', 'up', 'boundary', 'count']);
   const known = ['time', 'tolerance', 'levels', 'method'];
   const { time, tolerance = CHAIN_TOLERANCE, levels: listed, method: asked = 'auto' } = readOptions(options, known);
@@ -66,7 +86,7 @@ export function steadyState(chain: BoundedChain, options?: SteadyStateOptions): 
   if (count > 0 && listed !== undefined)
     fail('ERR_INVALID_ARGUMENT', 'levels is for infinite chains; leave it or count out');
   const native = readChain(fields, time);
-  const [data, levels, tail, mean, variance, residual, method] = run(
+  const [data, levels, tail, mean, variance, residual, method] = yield* call(
     'steadyState',
     native,
     fields.boundary === undefined ? undefined : readBoundary(fields.boundary, native[0]),

@@ -148,10 +148,10 @@ const functions = [
   ...withAsync(call('solveToeplitzBatch', { ...batch, firstRows: [2, 0, 4, 3] }, batchOptions)),
   ...withAsync(call('solveToeplitzBatch', { ...batch, symmetry: 'symmetric' }, { accuracy: 'full' })),
   ...withAsync(call('cholesky', T, { ...limits, store: false })),
-  ...['ldu', 'blockLdu', 'inverseUdl', 'zw', 'inverseWz'].map((name) => call(name, T, limits)),
-  call('qr', T, { ...limits, orthogonality: 1e-8 }),
-  call('inertia', T, { ...limits, negligible: 1e-12 }),
-  call('generalizedSchur', { ...pick, nodes: [0, 0.5, -0.5] }, { ...limits, steps: 2, definite: true }),
+  ...['ldu', 'blockLdu', 'inverseUdl', 'zw', 'inverseWz'].flatMap((name) => withAsync(call(name, T, limits))),
+  ...withAsync(call('qr', T, { ...limits, orthogonality: 1e-8 })),
+  ...withAsync(call('inertia', T, { ...limits, negligible: 1e-12 })),
+  ...withAsync(call('generalizedSchur', { ...pick, nodes: [0, 0.5, -0.5] }, { ...limits, steps: 2, definite: true })),
   call('generalizedSchur', { ...pick, shifts: [{ size: 3, step: 1 }] }),
   call('orthogonalRecurrence', [1, 0, 1, 0], { tolerance: 1e-6 }),
   call('generatorOf', T, { left: shift, right: { ...shift, wrap: -2 }, maxRank: 3 }),
@@ -192,14 +192,14 @@ const tangential = { zeros: [1, 2], left: twoRows(1, 0, 1, 1), poles: [-1, -2], 
 const boundary = { nodes: [1, -1], directions: twoRows(1, 1, 1, -1), couplings: [-2, -3], positive: 1 };
 
 const interpolations = [
-  call('pade', [1, 1, 0.5], { degrees: [1, 1], tolerance: 1e-12, radius: 1 }),
-  newton,
+  ...withAsync(call('pade', [1, 1, 0.5], { degrees: [1, 1], tolerance: 1e-12, radius: 1 })),
+  ...withAsync(newton),
   method(newton.run(...newton.values), 'NewtonInterpolant.evaluate', [0.5, 3]),
-  call('nevanlinnaPick', { ...conditions, domain: 'disk' }, bounded),
-  call('caratheodoryFejer', [0.5, 0.3], bounded),
-  call('tangentialInterpolation', tangential, accuracy),
-  call('nehari', { poles: [-1], left: [1.8], right: [1] }, { ...bounded, extraPoles: 0 }),
-  call('boundaryInterpolation', { ...boundary, domain: 'disk' }, accuracy),
+  ...withAsync(call('nevanlinnaPick', { ...conditions, domain: 'disk' }, bounded)),
+  ...withAsync(call('caratheodoryFejer', [0.5, 0.3], bounded)),
+  ...withAsync(call('tangentialInterpolation', tangential, accuracy)),
+  ...withAsync(call('nehari', { poles: [-1], left: [1.8], right: [1] }, { ...bounded, extraPoles: 0 })),
+  ...withAsync(call('boundaryInterpolation', { ...boundary, domain: 'disk' }, accuracy)),
   method(F, 'RationalFunction.evaluate', [0, 0.25]),
   method(F, 'RationalFunction.at', { re: 0, im: 0.5 }),
 ];
@@ -209,12 +209,14 @@ const timing = { time: 'discrete', tolerance: 1e-12 };
 const queue = { arrivalRates: [1, 0.5], serviceRate: 1.5, servers: 2, capacity: 6, feedback: 0.1 };
 
 const chains = [
-  call('solveQbd', chain, { ...timing, method: 'fixed-point', maxIterations: 1000 }),
-  call('solveMg1', { ...chain, up: [[[0.2]], [[0.1]]] }, { ...timing, method: 'cyclic-reduction', maxIterations: 99 }),
-  call('steadyState', { ...chain, boundary: { local: [[0.6]], up: [[0.4]] } }, { ...timing, levels: 4 }),
-  call('steadyState', { ...chain, count: 5 }, { method: 'elimination' }),
+  ...withAsync(call('solveQbd', chain, { ...timing, method: 'fixed-point', maxIterations: 1000 })),
+  ...withAsync(call('solveMg1', { ...chain, up: [[[0.2]], [[0.1]]] }, { ...timing, method: 'cyclic-reduction', maxIterations: 99 })),
+  ...withAsync(call('steadyState', { ...chain, boundary: { local: [[0.6]], up: [[0.4]] } }, { ...timing, levels: 4 })),
+  ...withAsync(call('steadyState', { ...chain, count: 5 }, { method: 'elimination' })),
   call('batchQueue', queue),
+  call('batchQueueAsync', queue, control),
   call('queueTraffic', queue),
+  call('queueTrafficAsync', queue, control),
 ];
 
 /** @type {Call[]} */
