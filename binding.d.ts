@@ -169,6 +169,12 @@ export type Written<V extends NativeVector = NativeVector> = V;
 /** Each routine as a function from its values to its results. A routine fails unless it reads every value. */
 export interface Routines {
   newKey(): [key: number];
+  /** Runs another routine, and lists three more results. It fails at checkpoint number `stopAt`. For tests. */
+  countWork(
+    stopAt: number,
+    routine: string,
+    values: readonly Value[],
+  ): [...results: unknown[], checkpoints: number, mostWorkBetweenTwo: number, longestPauseMs: number];
   /** The number of steps, and for each its method, three variants, budget, `compact` and inner steps. */
   internPlan(steps: readonly Value[]): [plan: number];
   multiply(complex: boolean, x: NativeVector, product: Written, ...matrix: KeyedMatrix): undefined;
@@ -415,6 +421,8 @@ export interface Addon {
   cancel(job: number): void;
   progress(job: number): number;
   dispose(handle: Handle): void;
+  /** From now on `run` gives up when this thread is being terminated. */
+  heedTermination?(): void;
   simd(): 'baseline' | 'avx2' | 'avx512';
   /** Gives the size of the pool, after setting it; with `unlessSet`, only if no thread of the process has done so. */
   threads(count?: number, unlessSet?: boolean): number;

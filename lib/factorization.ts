@@ -1,12 +1,13 @@
 import type { Handle, LogDeterminant as NativeLogDeterminant, Value } from '../binding';
-import { registerKind, type StoredDocument, toDocument } from './core/document';
+import { type StoredDocument, toDocument } from './core/document';
 import { NativeObject } from './core/native_object';
 import { methodAt, nativeLadder, type Plan, planFor } from './core/plan';
 import { readAsyncOptions, run, runAsync } from './core/run';
-import { FACTOR_KEYS, FACTORED_SOLVE_KEYS, readSettings, requireMemory } from './core/settings';
+import { FACTOR_KEYS, FACTORED_SOLVE_KEYS, readMaxMemory, readSettings, requireMemory } from './core/settings';
 import { type CallForm, MANY, MANY_ASYNC, ONE, ONE_ASYNC, SideList } from './core/sides';
 import { storedNameOf } from './core/step';
 import { requireSquare } from './core/verbs';
+import { call, inBackground, now, type Work } from './core/work';
 import { reject, StructSolveError } from './errors';
 import { isObject, readFields, readOptions } from './input/scalars';
 import type { StructuredMatrix } from './matrix';
@@ -104,16 +105,30 @@ export class Factorization<F extends Field = Field> extends NativeObject {
 
   /** The determinant: from these factors when they are accurate enough, and otherwise as the matrix's `logDet()`. */
   logDet(): LogDeterminant<F> {
-    const fallback = planFor(this.#matrix, 'logDet', 0, { maxMemory: this.#options.maxMemory });
-    const determinant = run('logDetFactored', this.#matrix.isComplex, this.handle, ...nativeLadder(fallback));
-    return logDeterminantFrom(determinant, this.#matrix.field);
+    return now(this.#logDetWork(undefined));
+  }
+
+  /** `logDet` off the event loop. */
+  logDetAsync(options?: AsyncOptions): Promise<LogDeterminant<F>> {
+    return inBackground(options, (own) => this.#logDetWork(own));
   }
 
   /** An estimate of the reciprocal condition number in the 2-norm. */
   rcond(): number {
+    return now(this.rcondWork(undefined));
+  }
+
+  /** `rcond` off the event loop. */
+  rcondAsync(options?: AsyncOptions): Promise<number> {
+    return inBackground(options, (own) => this.rcondWork(own));
+  }
+
+  /** @internal */
+  *rcondWork(options: unknown): Work<number> {
+    readOptions(options, []);
     const { rows, isComplex } = this.#matrix;
     requireMemory('the estimate of rcond', RCOND_VECTORS * rows, isComplex, this.#plan.settings.maxMemory);
-    return run('rcondFactored', isComplex, this.handle)[0];
+    return (yield* call('rcondFactored', isComplex, this.handle))[0];
   }
 
   /** The stored form, of O(n) size. It holds the factors where they are that small; else `fromJSON` factors again. */
@@ -131,6 +146,13 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     const { kind, rows, columns, field } = this.#matrix;
     return `Factorization of ${kind} ${rows}×${columns} ${field} by '${this.method}'`;
+  }
+
+  *#logDetWork(options: unknown): Work<LogDeterminant<F>> {
+    readOptions(options, []);
+    const fallback = planFor(this.#matrix, 'logDet', 0, { maxMemory: this.#plan.settings.maxMemory });
+    const determinant = yield* call('logDetFactored', this.#matrix.isComplex, this.handle, ...nativeLadder(fallback));
+    return logDeterminantFrom(determinant, this.#matrix.field);
   }
 
   #solve(form: CallForm, given: unknown, options: unknown): Solution[] {
@@ -162,8 +184,40 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   }
 }
 
-/** Stored factors are only a head start: when they do not fit this release or fail their probe, it factors again. */
-function restore(spec: unknown): Factorization {
+function* factorBy<F extends Field>(
+  matrix: StructuredMatrix<F>,
+  fields: Record<string, unknown>,
+  plan: Plan,
+): Work<Factorization<F>> {
+  const factors = yield* call('factor', matrix.isComplex, ...nativeLadder(plan), ...matrix.keyed());
+  return new Factorization(matrix, fields, plan, ...factors);
+}
+
+/** @internal */
+export function factorWork<F extends Field>(matrix: StructuredMatrix<F>, options: unknown): Work<Factorization<F>> {
+  const fields = readOptions(options, FACTOR_KEYS.sync);
+  return factorBy(matrix, fields, planFor(requireSquare(matrix, 'factor'), 'factor', 0, fields));
+}
+
+/** @internal */
+export function* rcondWork(matrix: StructuredMatrix, options: unknown): Work<number> {
+  let factors: Factorization | undefined;
+  try {
+    factors = yield* factorWork(requireSquare(matrix, 'rcond'), options);
+    return yield* factors.rcondWork(undefined);
+  } catch (error) {
+    if (error instanceof StructSolveError && error.code === 'ERR_SINGULAR') return 0;
+    throw error;
+  } finally {
+    factors?.dispose();
+  }
+}
+
+/**
+ * @internal Stored factors are only a head start: when they do not fit this release or fail their probe, it factors
+ * again. The document may lower the reader's limit on memory, but not raise it.
+ */
+export function* restoreWork(spec: unknown, maxMemory: number): Work<Factorization> {
   const {
     matrix: stored,
     options,
@@ -173,17 +227,17 @@ function restore(spec: unknown): Factorization {
   if (!isObject(stored) || typeof stored.factor !== 'function') reject('the stored matrix', 'a matrix', stored);
   const matrix = requireSquare(stored as unknown as StructuredMatrix, 'factor');
   const fields = readOptions(options, FACTOR_KEYS.sync);
-  const plan = planFor(matrix, 'factor', 0, fields);
+  const asked = fields.maxMemory === undefined ? Infinity : readMaxMemory(fields.maxMemory);
+  const plan = planFor(matrix, 'factor', 0, { ...fields, maxMemory: Math.min(asked, maxMemory) });
   const index = plan.steps.map(storedNameOf).indexOf(rung as string);
-  if (index < 0 || !Array.isArray(state)) return matrix.factor(fields);
-  try {
-    const ladder = nativeLadder(plan);
-    const [handle] = run('restoreFactored', matrix.isComplex, ...ladder, index, matrix.description(), state as Value[]);
-    return new Factorization(matrix, fields, plan, handle, index);
-  } catch (error) {
-    if (!(error instanceof StructSolveError)) throw error;
-    return matrix.factor(fields);
+  if (index >= 0 && Array.isArray(state)) {
+    try {
+      const values = [...nativeLadder(plan), index, matrix.description(), state as Value[]] as const;
+      const [handle] = yield* call('restoreFactored', matrix.isComplex, ...values);
+      return new Factorization(matrix, fields, plan, handle, index);
+    } catch (error) {
+      if (!(error instanceof StructSolveError)) throw error;
+    }
   }
+  return yield* factorBy(matrix, fields, plan);
 }
-
-registerKind('factorization', restore);

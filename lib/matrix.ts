@@ -1,5 +1,5 @@
 import type { Description, KeyedMatrix } from '../binding';
-import { buildKind, registerKind, type StoredDocument, toDocument } from './core/document';
+import { buildKind, NOT_CLONEABLE, registerKind, type StoredDocument, toDocument } from './core/document';
 import { adjointLadder, LEAST_SQUARES_METHODS, leastSquaresLadder } from './core/least_squares';
 import { explained, type MethodTable, nativeLadder, planFor, type Request } from './core/plan';
 import { readAsyncOptions, run, runAsync } from './core/run';
@@ -8,8 +8,9 @@ import { MANY, MANY_ASYNC, ONE, ONE_ASYNC } from './core/sides';
 import type { Steps } from './core/step';
 import { summaryOf } from './core/summary';
 import { multiply, planOf, requireSquare, solveSides, solveSidesAsync } from './core/verbs';
-import { fail, reject, StructSolveError } from './errors';
-import { Factorization, logDeterminantFrom } from './factorization';
+import { inBackground, now } from './core/work';
+import { fail, reject } from './errors';
+import { type Factorization, factorWork, logDeterminantFrom, rcondWork } from './factorization';
 import { isObject, readFields, readOptions, requireWithinLimit } from './input/scalars';
 import type {
   AsyncOptions,
@@ -65,6 +66,8 @@ export function conjugatedSpec(value: unknown): unknown {
  * ```
  */
 export abstract class StructuredMatrix<F extends Field = Field> {
+  /** @internal */
+  readonly cloning = NOT_CLONEABLE;
   readonly #kind: string;
   readonly #rows: number;
   readonly #columns: number;
@@ -266,23 +269,12 @@ export abstract class StructuredMatrix<F extends Field = Field> {
 
   /** Factors once, for right sides that come later. */
   factor(options?: FactorOptions): Factorization<F> {
-    const fields = readOptions(options, FACTOR_KEYS.sync);
-    const plan = planFor(requireSquare(this, 'factor'), 'factor', 0, fields);
-    return new Factorization(
-      this,
-      fields,
-      plan,
-      ...run('factor', this.#complex, ...nativeLadder(plan), ...this.keyed()),
-    );
+    return now(factorWork(this, options));
   }
 
   /** `factor` off the event loop. */
-  async factorAsync(options?: FactorOptions & AsyncOptions): Promise<Factorization<F>> {
-    const fields = { ...readOptions(options, FACTOR_KEYS.async) };
-    const plan = planFor(requireSquare(this, 'factor'), 'factor', 0, fields);
-    const control = readAsyncOptions(fields);
-    const factors = await runAsync(control, 'factor', this.#complex, ...nativeLadder(plan), ...this.keyed());
-    return new Factorization(this, fields, plan, ...factors);
+  factorAsync(options?: FactorOptions & AsyncOptions): Promise<Factorization<F>> {
+    return inBackground(options, (own) => factorWork(this, own));
   }
 
   /**
@@ -310,16 +302,12 @@ export abstract class StructuredMatrix<F extends Field = Field> {
 
   /** An estimate of the reciprocal condition number in the 2-norm: near 1e-16, or 0, for a singular matrix. */
   rcond(options?: FactorOptions): number {
-    let factors: Factorization<F> | undefined;
-    try {
-      factors = requireSquare(this, 'rcond').factor(options);
-      return factors.rcond();
-    } catch (error) {
-      if (error instanceof StructSolveError && error.code === 'ERR_SINGULAR') return 0;
-      throw error;
-    } finally {
-      factors?.dispose();
-    }
+    return now(rcondWork(this, options));
+  }
+
+  /** `rcond` off the event loop. */
+  rcondAsync(options?: FactorOptions & AsyncOptions): Promise<number> {
+    return inBackground(options, (own) => rcondWork(this, own));
   }
 
   /** The conjugate transpose. */

@@ -4,6 +4,7 @@ import { fail, StructSolveError } from '../errors';
 import { loadBinary, packageFolder } from '../host/binary';
 import { processorCount } from '../host/machine';
 import { nodeProcess, warn } from '../host/node';
+import { isInWorker } from '../host/service';
 
 export const MAX_THREADS = 1024;
 
@@ -63,6 +64,7 @@ function load(): Addon {
   const threads = defaultConcurrency();
   const found = nodeProcess && cap !== 'wasm' ? nativeOrWasm(nodeProcess) : wasm();
   found.threads(threads, true);
+  if (isInWorker()) found.heedTermination?.();
   return found;
 }
 

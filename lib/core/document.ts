@@ -27,6 +27,12 @@ export interface Storable {
   spec(): object;
 }
 
+/**
+ * @internal As an own property it makes `structuredClone` and `postMessage` throw a `DataCloneError` that quotes it.
+ * They would otherwise drop the private fields and give `{}`.
+ */
+export const NOT_CLONEABLE = Symbol('an object of structsolve; send its toJSON() and read that with fromJSON');
+
 const builders = new Map<string, (spec: never) => unknown>();
 
 /** @internal Makes a kind known to `fromJSON`. `build` must check its argument as a public function does. */
@@ -76,17 +82,13 @@ function encode(value: unknown): unknown {
   return mapValues(value, encode);
 }
 
-function build(kind: unknown, spec: unknown): unknown {
-  return buildKind(kind as string, decode(spec));
-}
-
 function decode(value: unknown): unknown {
   if (!isObject(value)) return value;
   if (Array.isArray(value)) return value.map(decode);
   if ('$doubles' in value) return decodeDoubles(value.$doubles);
   if ('$number' in value)
     return typeof value.$number === 'string' ? Number(value.$number) : damaged('a number is lost');
-  return '$kind' in value ? build(value.$kind, value.spec) : mapValues(value, decode);
+  return '$kind' in value ? buildKind(value.$kind as string, decode(value.spec)) : mapValues(value, decode);
 }
 
 /** Keys are taken in sorted order, since some databases reorder them. */
@@ -131,8 +133,8 @@ function parse(text: string): unknown {
   }
 }
 
-/** @internal */
-export function fromDocument(value: unknown): unknown {
+/** @internal The kind of a document that is whole, and the argument that builds it. */
+export function openDocument(value: unknown): [kind: string, spec: unknown] {
   const document = typeof value === 'string' ? parse(value) : value;
   if (!isObject(document) || document.format !== FORMAT) {
     fail(
@@ -147,5 +149,5 @@ export function fromDocument(value: unknown): unknown {
   }
   if (version !== VERSION) damaged(`its version is ${describe(version)}`);
   if (checksum !== checksumOf(kind, content)) damaged('its checksum does not match');
-  return build(kind, content);
+  return [kind as string, decode(content)];
 }

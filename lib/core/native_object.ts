@@ -2,6 +2,7 @@
 import type { Handle } from '../../binding';
 import { fail } from '../errors';
 import { addon } from './addon';
+import { NOT_CLONEABLE } from './document';
 import { run } from './run';
 
 /**
@@ -17,6 +18,8 @@ import { run } from './run';
  * ```
  */
 export abstract class NativeObject {
+  /** @internal */
+  readonly cloning = NOT_CLONEABLE;
   #handle: Handle | undefined;
 
   /** @internal */

@@ -7,6 +7,7 @@ import type { LeastSquaresSolution, Solution } from '../options';
 import type { Vector } from '../types';
 import { copyInto, isComplex, mapParts, newVector, partsOf, privateDoubles } from '../vectors';
 import { methodAt, type Plan } from './plan';
+import { methodsBehind, methodsUpTo, publishSolve, startOfSolve } from './solve_event';
 
 /** The places in the report on one side. `STATE` is 1 for a singular matrix, and −1 for the best x of a failure. */
 const [BACKWARD_ERROR, RUNG, REFINEMENTS, ITERATIONS, STATE, RESIDUAL, RCOND, ERROR_BOUND, REPORT_FIELDS] =
@@ -18,6 +19,7 @@ const MAX_SIDES = 2 ** 20;
 const LONE_REPORT = new Float64Array(new ArrayBuffer(8 * REPORT_FIELDS));
 
 export interface Shape {
+  readonly kind: string;
   readonly rows: number;
   readonly columns: number;
   readonly field: string;
@@ -54,6 +56,7 @@ export class SideList {
   readonly #outs: Vector[] | undefined;
   readonly #guesses: Vector[] | undefined;
   readonly #report: Float64Array;
+  readonly #start = startOfSolve();
 
   constructor(shape: Shape, form: CallForm, given: unknown, { out, initialGuess }: Record<string, unknown>) {
     this.#shape = shape;
@@ -96,6 +99,9 @@ export class SideList {
     if (error instanceof StructSolveError && error.code === 'ERR_NOT_FINITE') {
       for (const [k, b] of this.#bs.entries()) requireFinite(b, this.#form.many ? `bs[${k}]` : 'b');
     }
+    if (this.#start !== undefined) {
+      publishSolve(this.#start, this.#shape, { sides: this.count, methods: methodsBehind(error, plan), error });
+    }
     throw error;
   }
 
@@ -105,7 +111,7 @@ export class SideList {
       ? this.#outs && this.#readOutputs(this.#form.many ? this.#outs : this.#outs[0])
       : undefined;
     const report = this.#report;
-    return this.#xs.map((x, k) => {
+    const solutions = this.#xs.map((x, k) => {
       if (outs) copyInto(outs[k], x);
       const at = REPORT_FIELDS * k;
       const solution: Solution = {
@@ -124,6 +130,12 @@ export class SideList {
       if (condition || full) solution.forwardErrorBound = report[at + ERROR_BOUND];
       return solution;
     });
+    // Last, since a subscriber may solve too, and so overwrite the shared report.
+    if (this.#start !== undefined) {
+      const rung = this.#xs.reduce((last, _, k) => Math.max(last, report[REPORT_FIELDS * k + RUNG]), -1);
+      publishSolve(this.#start, this.#shape, { sides: this.count, methods: methodsUpTo(plan, rung) });
+    }
+    return solutions;
   }
 
   #givesComplex(b: Vector): boolean {

@@ -91,7 +91,7 @@ describe('the table of calls', () => {
 
   test('uses every key that a call knows', async () => {
     const [known, used] = [new Set(), new Set()];
-    for (const { name, run, values } of calls.filter(({ name }) => name !== 'fromJSON')) {
+    for (const { name, run, values } of calls.filter(({ name }) => !name.startsWith('fromJSON'))) {
       for (const [path, object] of [...placesIn(values)].filter(([, value]) => isPlain(value))) {
         for (const key of Object.keys(object)) used.add(`${name} ${key}`);
         const attempt = async () => run(...replaced(values, path, { ...object, unknown: 1 }));

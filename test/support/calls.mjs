@@ -105,7 +105,6 @@ const withAsync = ({ name, values }, target) => {
 
 const verbs = [
   method(T, 'StructuredMatrix.multiply', complexB, { out: complexZeros(3) }),
-  method(T, 'StructuredMatrix.rcond', choices),
   method(T, 'StructuredMatrix.explain', {
     ...choices,
     ...limits,
@@ -120,12 +119,15 @@ const verbs = [
     ['leastSquaresMany', [b, complexB], { ...fitting, ...many }],
     ['factor', choices],
     ['logDet', choices],
+    ['rcond', choices],
   ].flatMap(([name, ...values]) => withAsync({ name: `StructuredMatrix.${name}`, values }, T)),
   ...withAsync({ name: 'Factorization.solve', values: [b, { ...one, accuracy: 'full' }] }, factors),
   ...withAsync(
     { name: 'Factorization.solveMany', values: [[b, complexB], { ...many, accuracy: 'backward' }] },
     factors,
   ),
+  method(factors, 'Factorization.logDetAsync', control),
+  method(factors, 'Factorization.rcondAsync', control),
   ...['multiply', 'multiplyInverse'].flatMap((name) => [
     method(L, `Factor.${name}`, b),
     method(L, `Factor.${name}Async`, complexB, control),
@@ -152,7 +154,7 @@ const functions = [
   ...withAsync(call('qr', T, { ...limits, orthogonality: 1e-8 })),
   ...withAsync(call('inertia', T, { ...limits, negligible: 1e-12 })),
   ...withAsync(call('generalizedSchur', { ...pick, nodes: [0, 0.5, -0.5] }, { ...limits, steps: 2, definite: true })),
-  call('generalizedSchur', { ...pick, shifts: [{ size: 3, step: 1 }] }),
+  ...withAsync(call('generalizedSchur', { ...pick, shifts: [{ size: 3, step: 1 }] }, {})),
   call('orthogonalRecurrence', [1, 0, 1, 0], { tolerance: 1e-6 }),
   call('generatorOf', T, { left: shift, right: { ...shift, wrap: -2 }, maxRank: 3 }),
   call('inverseAsync', T, { ...limits, ...control }),
@@ -165,6 +167,7 @@ const functions = [
   call('tridiagonalEigenvalues', tridiagonal, { first: 1, count: 2 }),
   call('tridiagonalConditioning', tridiagonal),
   call('fromJSON', T.toJSON()),
+  call('fromJSONAsync', T.toJSON(), { maxMemory: 1e9, ...control }),
   call('concurrency', 0),
   call('simd'),
 ];
