@@ -70,7 +70,8 @@ export interface Structures {
     row: NativeVector | undefined,
   ];
   blockHessenberg: [block: number, count: number, blocks: NativeVector];
-  toeplitz2d: [height: number, width: number, kernelHeight: number, kernelWidth: number, taps: NativeVector];
+  /** `axes` holds the grid's side, the kernel's side and its origin for each axis in turn. */
+  toeplitzNd: [count: number, axes: readonly number[], boundary: string, taps: NativeVector];
   cauchy: [t: NativeVector, s: NativeVector];
   vandermonde: [nodes: NativeVector];
   'chebyshev-vandermonde': [nodes: NativeVector];
@@ -189,6 +190,11 @@ export interface Routines {
   bytes(handle: Handle): [bytes: number];
   storeFactored(complex: boolean, factors: Handle): (number | string | NativeVector)[] | undefined;
   restoreFactored(complex: boolean, ...rest: [...Ladder, rung: number, Description, state: Value[]]): [factors: Handle];
+  /** Three flags, then the four sides of the grid and the kernel's reach along each. */
+  gridFacts(
+    complex: boolean,
+    grid: Description,
+  ): [hermitian: number, mirrored: number, triangular: number, ...axes: number[]];
 
   // Batches and linear prediction
   /** A failed member leaves -1 - the index of its code in `backwardError`. Without rows, the signs make them. */

@@ -1,22 +1,10 @@
-import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
-import { commonLadder } from '../core/least_squares';
-import type { MethodTable, Request } from '../core/plan';
-import type { Steps } from '../core/step';
 import { fail, reject } from '../errors';
 import { readDense } from '../input/dense';
 import { readFields, readInteger } from '../input/scalars';
-import type { Traits } from '../matrix';
-import { StructuredMatrix } from '../matrix';
+import type { StructuredMatrix } from '../matrix';
 import type { DenseInput, DenseMatrix, Field, FieldOfDense } from '../types';
-import { conjugated, isComplex, mapParts, partsOf } from '../vectors';
-import {
-  IMAGE_LEAST_SQUARES_METHODS,
-  IMAGE_METHODS,
-  type ImageShape,
-  imageLadder,
-  imageLeastSquaresLadder,
-} from './ladder';
+import { type Convolution, ToeplitzNd } from './toeplitz_nd';
 
 /** The argument of {@link toeplitz2d}. */
 export interface Toeplitz2dSpec<K extends DenseInput = DenseInput> {
@@ -28,76 +16,25 @@ export interface Toeplitz2dSpec<K extends DenseInput = DenseInput> {
 
 const KEYS = ['kernel', 'shape'];
 
-function shapeOf({ rows, columns, data }: DenseMatrix, height: number, width: number): ImageShape {
-  const [mostDown, mostAcross] = [Math.min(rows >> 1, height - 1), Math.min(columns >> 1, width - 1)];
-  const centre = (rows * columns) >> 1;
-  let [down, across, hermitian, mirrored] = [0, 0, true, true];
-  for (const [k, part] of partsOf(data).entries()) {
-    const at = (i: number, j: number): number => part[centre + i * columns + j];
-    for (let i = -mostDown; i <= mostDown; i++) {
-      for (let j = -mostAcross; j <= mostAcross; j++) {
-        const tap = at(i, j);
-        if (tap === 0) continue;
-        down = Math.max(down, Math.abs(i));
-        across = Math.max(across, Math.abs(j));
-        hermitian &&= at(-i, -j) === (k === 0 ? tap : -tap);
-        mirrored &&= at(-i, j) === tap && at(i, -j) === tap;
-      }
-    }
-  }
-  return { height, width, reach: [down, across], hermitian, mirrored };
-}
-
-/** @internal */
-export class Toeplitz2d<F extends Field = Field> extends StructuredMatrix<F> {
-  readonly #kernel: DenseMatrix;
-  readonly #height: number;
-  readonly #width: number;
-
-  constructor(kernel: DenseMatrix, height: number, width: number) {
-    super('toeplitz2d', height * width, height * width, isComplex(kernel.data));
-    this.#kernel = kernel;
-    this.#height = height;
-    this.#width = width;
+/** It differs only in its name and its stored form. */
+class Toeplitz2d<F extends Field> extends ToeplitzNd<F> {
+  constructor(convolution: Convolution) {
+    super(convolution, 'toeplitz2d');
   }
 
-  description(): Description {
-    const { rows, columns, data } = this.#kernel;
-    return ['toeplitz2d', this.#height, this.#width, rows, columns, data];
+  override spec(): Toeplitz2dSpec<DenseMatrix> {
+    const { kernel, shape } = super.spec() as Convolution;
+    return { kernel: { rows: kernel.shape[0], columns: kernel.shape[1], data: kernel.data }, shape };
   }
 
-  spec(): Toeplitz2dSpec<DenseMatrix> {
-    return { kernel: this.#kernel, shape: [this.#height, this.#width] };
-  }
-
-  override traits(): Traits {
-    return { blocks: [this.#width, this.#width] };
-  }
-
-  methods(): MethodTable {
-    return IMAGE_METHODS;
-  }
-
-  ladder(request: Request): Steps {
-    return imageLadder(shapeOf(this.#kernel, this.#height, this.#width), request);
-  }
-
-  override leastSquaresMethods(): MethodTable {
-    return IMAGE_LEAST_SQUARES_METHODS;
-  }
-
-  override leastSquaresLadder(request: Request): Steps {
-    return commonLadder(this, request) ?? imageLeastSquaresLadder(shapeOf(this.#kernel, this.#height, this.#width));
-  }
-
-  override adjoint(): StructuredMatrix<F> {
-    const data = conjugated(mapParts(this.#kernel.data, (part) => part.slice().reverse()));
-    return new Toeplitz2d({ ...this.#kernel, data }, this.#height, this.#width);
+  protected override alike(convolution: Convolution): StructuredMatrix<F> {
+    return new Toeplitz2d(convolution);
   }
 }
 
 /**
- * The convolution of a row-major image with a centred kernel, with zeros outside the image.
+ * The convolution of a row-major image with a centred kernel, with zeros outside the image: {@link toeplitzNd} on
+ * two axes, with the kernel as a dense matrix.
  *
  * @example
  * ```js
@@ -115,9 +52,18 @@ export function toeplitz2d<K extends DenseInput>(spec: Toeplitz2dSpec<K>): Struc
   const kernel = readDense(given, 'kernel');
   if (kernel.rows % 2 === 0 || kernel.columns % 2 === 0) {
     const size = `${kernel.rows}×${kernel.columns}`;
-    fail('ERR_SHAPE', `kernel must have odd sides, so that it has a centre, but is ${size}; pad it with zeros`);
+    fail(
+      'ERR_SHAPE',
+      `kernel must have odd sides, so that it has a centre, but is ${size}; pad it with zeros, or use toeplitzNd`,
+    );
   }
-  return new Toeplitz2d(kernel, height, width);
+  const sides = [kernel.rows, kernel.columns];
+  return new Toeplitz2d({
+    kernel: { shape: sides, data: kernel.data },
+    shape: [height, width],
+    origin: sides.map((side) => side >> 1),
+    boundary: 'zero',
+  });
 }
 
 registerKind('toeplitz2d', toeplitz2d);

@@ -33,8 +33,11 @@ Span<Complex> exchanged(Span<Complex> x) { return {x.im(), x.re(), x.size()}; }
 
 }  // namespace
 
-// A block is known by the number k of its first root, exp(πi·(2k + 1)/length).
-ColumnTransform::ColumnTransform(Index atLeast) : length_(smoothLength(atLeast)) {
+ColumnTransform::ColumnTransform(Index atLeast) : ColumnTransform(smoothLength(atLeast), Wrap::kNegacyclic) {}
+
+// A block is known by the number k of its first root, exp(πi·(2k + odd)/length).
+ColumnTransform::ColumnTransform(Index length, Wrap wrap) : length_(length) {
+  const Index odd = wrap == Wrap::kNegacyclic ? 1 : 0;
   const RootTable roots(2 * length_);
   std::vector<Index> blocks{0};
   for (Index rows = length_; rows > 1;) {
@@ -47,7 +50,7 @@ ColumnTransform::ColumnTransform(Index atLeast) : length_(smoothLength(atLeast))
     for (const Index root : blocks) {
       for (int j = 0; j < radix; ++j) children.push_back(root + j * count);
       for (int j = 1; j < radix; ++j) {
-        const Complex twiddle = roots[j * (2 * root + 1) * rows];
+        const Complex twiddle = roots[j * (2 * root + odd) * rows];
         twiddles[next++] = twiddle.re;
         twiddles[next++] = twiddle.im;
       }
@@ -55,6 +58,22 @@ ColumnTransform::ColumnTransform(Index atLeast) : length_(smoothLength(atLeast))
     passes_.push_back({radix, rows * kMaxLanes, std::move(twiddles)});
     blocks = std::move(children);
   }
+}
+
+bool ColumnTransform::supports(Index length) {
+  for (const Index prime : {2, 3, 5, 7}) {
+    while (length % prime == 0) length /= prime;
+  }
+  return length == 1;
+}
+
+Index ColumnTransform::rowOf(Index k) const {
+  Index entry = 0;
+  for (const Pass& pass : passes_) {
+    entry += k % pass.radix * pass.stride;
+    k /= pass.radix;
+  }
+  return entry / kMaxLanes;
 }
 
 void ColumnTransform::forward(Span<Complex> panel) const { descend({panel, {}, false}, 0, 0, length_ * kMaxLanes); }

@@ -15,9 +15,9 @@ constexpr Index kPieceEntries = 4096;
 constexpr Index kMinStripRows = 64;
 constexpr Index kStripReaches = 9;
 
-Index stripLength(Index height, Index reach) {
+Index stripLength(Index height, Index margin, Index reach) {
   const Index length = std::max(kMinStripRows, kStripReaches * reach);
-  return height > 2 * length ? length : height + reach;
+  return height > 2 * length ? length : height + margin;
 }
 
 bool isNarrow(Extent image) { return image.height > image.width && 2 * image.width < fastLength(1); }
@@ -46,8 +46,9 @@ Circulant2d<S>::Circulant2d(const ImageKernel<S>& kernel, Extent image, Extent m
     : turned_(isNarrow(image)),
       image_(turned_ ? image.transposed() : image),
       margin_(turned_ ? margin.transposed() : margin),
+      reach_(turned_ ? kernel.reach.width : kernel.reach.height),
       rows_(Convolution<S>::plan(fastLength(image_.width + margin_.width))),
-      columns_(inStrips ? stripLength(image_.height, margin_.height) : image_.height + margin_.height),
+      columns_(inStrips ? stripLength(image_.height, margin_.height, reach_) : image_.height + margin_.height),
       symbol_(Buffer<Complex>::zeros(panels() * pitch())) {
   const ImageKernel<S> turnedKernel = turned_ ? kernel.transposed() : ImageKernel<S>{};
   const ImageKernel<S>& upright = turned_ ? turnedKernel : kernel;
@@ -144,8 +145,8 @@ template <Scalar S>
 void Circulant2d<S>::filter(Form form, View<S> x, Span<S> y) const {
   const Index height = image_.height;
   const Index width = image_.width;
-  const Index reach = margin_.height;
-  if (columns_.length() >= height + reach) return filterStrip(form, x, 0, y);
+  const Index reach = reach_;
+  if (columns_.length() >= height + margin_.height) return filterStrip(form, x, 0, y);
   // An even number of equal strips keeps two threads busy to the end.
   const Index strips = roundUp(ceilDivide(height, columns_.length() - 2 * reach), 2);
   parallelChunks(height, ceilDivide(height, strips), flops() * strips, [&](Index first, Index count) {

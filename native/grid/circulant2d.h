@@ -11,13 +11,9 @@ namespace structsolve {
 template <Scalar S>
 class Circulant2d {
  public:
-  // The kernel reaches less far than the image extends, and no farther than the margin.
-  Circulant2d(const ImageKernel<S>& kernel, Extent image, Extent margin) : Circulant2d(kernel, image, margin, false) {}
-
-  // Just the convolution. A tall image goes in overlapping strips (Stockham 1966), each within one core's cache.
-  static Circulant2d convolution(const ImageKernel<S>& kernel, Extent image) {
-    return {kernel, image, kernel.reach, true};
-  }
+  // The kernel is no larger than the image with its margin. With `inStrips` only the convolution is wanted, and a tall
+  // image goes in overlapping strips (Stockham 1966), each within one core's cache.
+  Circulant2d(const ImageKernel<S>& kernel, Extent image, Extent margin, bool inStrips);
 
   // About what it holds. A product takes as much again.
   static double bytesFor(Extent image, Extent margin);
@@ -39,7 +35,6 @@ class Circulant2d {
   double bytes() const { return symbol_.bytes(); }
 
  private:
-  Circulant2d(const ImageKernel<S>& kernel, Extent image, Extent margin, bool inStrips);
   Index panels() const;
   Index pitch() const;
   Span<Complex> panelOf(Span<Complex> grid, Index g) const;
@@ -53,6 +48,8 @@ class Circulant2d {
   bool turned_;
   Extent image_;
   Extent margin_;
+  // The rows that the kernel reaches up and down.
+  Index reach_;
   std::shared_ptr<const Convolution<S>> rows_;
   ColumnTransform columns_;
   // Panels of kMaxLanes columns, one after another, divided by the length of a column.

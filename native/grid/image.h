@@ -1,8 +1,6 @@
 // Row-major images and centred kernels.
 #pragma once
 
-#include <algorithm>
-
 #include "dense/dense.h"
 
 namespace structsolve {
@@ -24,18 +22,6 @@ struct ImageKernel {
   // The tap `down` rows below the centre and `across` columns to its right.
   S at(Index down, Index across) const {
     return taps[(down + reach.height) * (2 * reach.width + 1) + across + reach.width];
-  }
-
-  // Calls visit(i, tap) on every pixel i of the image that a tap reaches from this pixel.
-  template <class Visit>
-  void spreadFrom(Index pixel, Extent image, const Visit& visit) const {
-    const Index row = pixel / image.width;
-    const Index column = pixel % image.width;
-    for (Index i = std::max(-reach.height, -row); i <= std::min(reach.height, image.height - 1 - row); ++i) {
-      for (Index j = std::max(-reach.width, -column); j <= std::min(reach.width, image.width - 1 - column); ++j) {
-        visit(pixel + i * image.width + j, at(i, j));
-      }
-    }
   }
 
   // The tap at (down, across) is tap(down, across).

@@ -40,8 +40,9 @@ const EXAMPLES = {
   },
   deblur: {
     check({ numbers }) {
-      const [before, after] = numbers(/(\S+) dB before, (\S+) dB after/g);
-      expect(after - before).toBeGreaterThan(6);
+      const [blurred, zero, periodic, reflect] = numbers(/: (\S+) dB/g);
+      expect(reflect - blurred).toBeGreaterThan(3);
+      expect(reflect).toBeGreaterThan(Math.max(zero, periodic));
     },
   },
   macrodata: {

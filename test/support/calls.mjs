@@ -57,6 +57,7 @@ export const constructions = [
   call('toeplitzPlusBand', T, { diagonal: [1, 2, 3], lower: [[1, 0]], upper: [[0, 1], [2]] }),
   call('blockToeplitz', { column: [block(4, 1, 1, 3), blocks.upper], row: [twoRows(4, 1, 1, 3), blocks.lower] }),
   call('toeplitz2d', { kernel: [[1, 5, 2]], shape: [2, 3] }),
+  call('toeplitzNd', { kernel: { shape: [1, 2], data: [1, 5] }, shape: [2, 3], origin: [0, 1], boundary: 'reflect' }),
   call('cauchy', { t: [1, 2, 3], s: [0.5, 1.5, 2.5] }),
   call('cauchyLike', { t: [1, 2, 7], s: [0.5, 1.5, 2.5], ...generator }),
   call('hermitianCauchyLike', { angles: [0, 1, 2], ...signed }),

@@ -1,6 +1,7 @@
 // Every class of matrix, with the sizes at which a kernel, or the plan of a verb other than solve, changes. Up to the
 // last of them, those of solve are found by explain().
 import * as generated from './generated.mjs';
+import * as grids from './grids.mjs';
 import * as plain from './specimens.mjs';
 
 const TOEPLITZ = [250, 500, 1024];
@@ -35,4 +36,5 @@ export const classes = {
   quasiHankel: square(generated.quasiHankel),
   quasiToeplitzPlusHankel: square(generated.quasiToeplitzPlusHankel),
   quasiseparable: square(generated.quasiseparable, 128),
+  toeplitzNd: square(grids.toeplitzNd, 128, 600, 1200, 2500),
 };
