@@ -43,6 +43,24 @@ export type QuasiseparableData = readonly [
   upper: NativeRealization | [],
 ];
 
+/** A term's part is its value, or its derivative by the logarithm of its rate or by its damping. */
+export type NativeStateSpace = [
+  times: Float64Array,
+  count: number,
+  terms: readonly (readonly [states: number, part: number, weight: number, rate: number, damping: number])[],
+];
+
+/** `period` is that of the diagonal, or 0 when it is not known. */
+export type NativeCovariance = readonly [isModel: boolean, matrix: NativeStateSpace | Part, period: number];
+
+/** A stationary covariance as a convolution, or none. */
+export type NativeGrid =
+  | readonly [axes: 0]
+  | readonly [axes: number, shape: Value, periodic: boolean, kernelShape: Value, origin: Value, kernel: NativeVector];
+
+/** The cheap routes, the methods of the verbs on K + noise, or any route. */
+export type Attempt = readonly [0 | 2] | readonly [1, factor: Ladder, logDet: Ladder, covariance: Part];
+
 /** What the C++ constructor of each structure reads, by the structure's name. */
 export interface Structures {
   toeplitz: [column: NativeVector, row: NativeVector];
@@ -87,6 +105,7 @@ export interface Structures {
     g: NativeVector,
   ];
   quasiseparable: [...QuasiseparableData];
+  'state-space': [...NativeStateSpace];
   arma: [...QuasiseparableData, ar: Float64Array, ma: Float64Array, variance: number];
   adjoint: [of: Part];
   /** The diagonals run from the highest. */
@@ -323,6 +342,43 @@ export interface Routines {
     maxOrder: number,
   ): [diagonal: NativeVector, ...NativeRealization, ...(NativeRealization | [])];
   realizeArma(ar: Float64Array, ma: Float64Array, variance: number): [diagonal: number, ...NativeRealization];
+  realizeStateSpace(...model: NativeStateSpace): [diagonal: number, ...NativeRealization];
+
+  // Gaussian models
+  /** It lists nothing when the verbs should be tried. */
+  gaussianLikelihood(
+    K: NativeCovariance,
+    count: number,
+    derivatives: readonly NativeCovariance[],
+    information: boolean,
+    y: Float64Array,
+    noise: Float64Array,
+    maxMemory: number,
+    attempt: Attempt,
+  ): [value: number, gradient: Float64Array, information: Float64Array] | undefined;
+  gaussianPrediction(
+    K: NativeCovariance,
+    mean: Written<Float64Array>,
+    variance: Written<Float64Array>,
+    y: Float64Array,
+    noise: Float64Array,
+    maxMemory: number,
+    attempt: Attempt,
+  ): [served: number];
+  embedCovariance(
+    K: NativeCovariance,
+    maxMemory: number,
+    grid: NativeGrid,
+  ): [normals: number, torus: Handle] | undefined;
+  drawOnTorus(torus: Handle, normals: Float64Array, field: Written<Float64Array>): undefined;
+  /** With `cheap` it declines a large dense factor. */
+  drawByCholesky(
+    K: NativeCovariance,
+    maxMemory: number,
+    cheap: boolean,
+    normals: Float64Array,
+    field: Written<Float64Array>,
+  ): [drawn: number];
 
   // Interpolation
   /** A radius of 0 leaves the choice to the routine. */

@@ -70,7 +70,9 @@ export type DenseInput<V extends VectorInput = VectorInput> =
 export type FieldOf<T> = [T] extends [never]
   ? 'real'
   : T extends { get(index: number): infer Entry }
-    ? [Entry] extends [number | null] ? 'real' : 'complex'
+    ? [Entry] extends [number | null]
+      ? 'real'
+      : 'complex'
     : T extends number | RealInput | undefined
       ? 'real'
       : 'complex';
@@ -78,13 +80,15 @@ export type FieldOf<T> = [T] extends [never]
 /** The field of a dense input. That of a mathjs matrix is known only at run time. */
 export type FieldOfDense<D> = [D] extends [never]
   ? 'real'
-  : D extends StridedInput ? 'real' : D extends { to2DArray(): readonly (infer V)[] }
-    ? FieldOf<V>
-    : D extends readonly (infer V)[]
+  : D extends StridedInput
+    ? 'real'
+    : D extends { to2DArray(): readonly (infer V)[] }
       ? FieldOf<V>
-      : D extends { readonly data: infer V }
+      : D extends readonly (infer V)[]
         ? FieldOf<V>
-        : Field;
+        : D extends { readonly data: infer V }
+          ? FieldOf<V>
+          : Field;
 
 /** Complex when either is. */
 export type Join<A extends Field, B extends Field> = A extends 'complex' ? 'complex' : B;

@@ -1,10 +1,10 @@
 // Calls a native routine, on this thread or on the pool.
 import type { Routines, Value } from '../../binding';
 import { ERROR_CODES, type ErrorCode, reject, StructSolveError } from '../errors';
+import { inPresentContext, listenForAbort } from '../host/service';
 import { isObject } from '../input/scalars';
 import type { AsyncOptions } from '../options';
 import { addon } from './addon';
-import { inPresentContext, listenForAbort } from '../host/service';
 
 export const ASYNC_KEYS = ['signal', 'onProgress'];
 

@@ -102,7 +102,10 @@ export function cholesky<F extends Field>(A: StructuredMatrix<F>, options?: Chol
  * const L = await choleskyAsync(covariance, { signal: AbortSignal.timeout(5000) });
  * ```
  */
-export function choleskyAsync<F extends Field>(A: StructuredMatrix<F>, options?: CholeskyOptions & AsyncOptions): Promise<Factor<F>> {
+export function choleskyAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: CholeskyOptions & AsyncOptions,
+): Promise<Factor<F>> {
   return inBackground(options, (own) => choleskyWork(A, own));
 }
 
@@ -140,7 +143,10 @@ export function ldu<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOpti
  * const x = U.multiplyInverse(D.multiplyInverse(L.multiplyInverse([1, 2, 3])));
  * ```
  */
-export function lduAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<TriangularFactors<F>> {
+export function lduAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: ProbeOptions & AsyncOptions,
+): Promise<TriangularFactors<F>> {
   return inBackground(options, (own) => lduWork(A, own));
 }
 
@@ -173,7 +179,10 @@ export function blockLdu<F extends Field>(A: StructuredMatrix<F>, options?: Prob
  * const { L, D, U, blockSizes } = await blockLduAsync(toeplitz({ column: [0, 1, 0.5] })); // blockSizes is [2, 1]
  * ```
  */
-export function blockLduAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<BlockFactors<F>> {
+export function blockLduAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: ProbeOptions & AsyncOptions,
+): Promise<BlockFactors<F>> {
   return inBackground(options, (own) => blockLduWork(A, own));
 }
 
@@ -210,7 +219,10 @@ export function inverseUdl<F extends Field>(A: StructuredMatrix<F>, options?: Pr
  * const x = U.multiply(D.multiply(L.multiply([1, 2, 3])));
  * ```
  */
-export function inverseUdlAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<TriangularFactors<F>> {
+export function inverseUdlAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: ProbeOptions & AsyncOptions,
+): Promise<TriangularFactors<F>> {
   return inBackground(options, (own) => inverseUdlWork(A, own));
 }
 
@@ -246,13 +258,21 @@ export function qr<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions)
  * const fit = R.multiplyInverse(Q.multiplyInverse([1, 2, 3, 4]));
  * ```
  */
-export function qrAsync<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions & AsyncOptions): Promise<QrFactors<F>> {
+export function qrAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: QrOptions & AsyncOptions,
+): Promise<QrFactors<F>> {
   return inBackground(options, (own) => qrWork(A, own));
 }
 
 function* qrWork<F extends Field>(A: StructuredMatrix<F>, options?: QrOptions): Work<QrFactors<F>> {
   const [limits, { orthogonality = DEFAULT_ORTHOGONALITY }] = readCall(A, options, 'orthogonality');
-  const [q, r, orthogonalityError] = yield* call('qr', ...limits, readPositive(orthogonality, 'orthogonality'), ...A.keyed());
+  const [q, r, orthogonalityError] = yield* call(
+    'qr',
+    ...limits,
+    readPositive(orthogonality, 'orthogonality'),
+    ...A.keyed(),
+  );
   const { rows, columns, isComplex } = A;
   return {
     Q: new Factor(q, rows, columns, isComplex),
@@ -287,7 +307,10 @@ export function zw<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptio
  * const { Z, X, W } = await zwAsync(toeplitz({ column: [0, 1, 2, 4], symmetry: 'skew-symmetric' }));
  * ```
  */
-export function zwAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<ButterflyFactors<F>> {
+export function zwAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: ProbeOptions & AsyncOptions,
+): Promise<ButterflyFactors<F>> {
   return inBackground(options, (own) => zwWork(A, own));
 }
 
@@ -322,7 +345,10 @@ export function inverseWz<F extends Field>(A: StructuredMatrix<F>, options?: Pro
  * const x = W.multiply(X.multiply(Z.multiply([1, 2, 3])));
  * ```
  */
-export function inverseWzAsync<F extends Field>(A: StructuredMatrix<F>, options?: ProbeOptions & AsyncOptions): Promise<ButterflyFactors<F>> {
+export function inverseWzAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: ProbeOptions & AsyncOptions,
+): Promise<ButterflyFactors<F>> {
   return inBackground(options, (own) => inverseWzWork(A, own));
 }
 
@@ -362,6 +388,11 @@ export function inertiaAsync(A: StructuredMatrix, options?: InertiaOptions & Asy
 
 function* inertiaWork(A: StructuredMatrix, options?: InertiaOptions): Work<Inertia> {
   const [limits, { negligible = NEGLIGIBLE_PER_ROW * A.rows }] = readCall(A, options, 'negligible');
-  const [positive, negative, zero] = yield* call('inertia', ...limits, readNonnegative(negligible, 'negligible'), ...A.keyed());
+  const [positive, negative, zero] = yield* call(
+    'inertia',
+    ...limits,
+    readNonnegative(negligible, 'negligible'),
+    ...A.keyed(),
+  );
   return { positive, negative, zero };
 }

@@ -1,9 +1,9 @@
 import type { Value } from '../../binding';
 import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readList, readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { Field, FieldOf, Join, RealInput, Vector, VectorInput } from '../types';
 import { concatenated, isComplex, mapParts } from '../vectors';
 import { Factor } from './factor';
@@ -99,8 +99,10 @@ export function generalizedSchur(generator: unknown, options?: unknown): SchurFa
  * const { L, inertia } = await generalizedSchurAsync({ g: [[1, 1, 1], w], signature: [1, -1], nodes: z });
  * ```
  */
-export function generalizedSchurAsync<G extends VectorInput, D extends VectorInput = never>(generator: SchurGenerator<G, D>,
-  options?: SchurOptions & AsyncOptions): Promise<SchurFactors<Join<FieldOf<G>, FieldOf<D>>>>;
+export function generalizedSchurAsync<G extends VectorInput, D extends VectorInput = never>(
+  generator: SchurGenerator<G, D>,
+  options?: SchurOptions & AsyncOptions,
+): Promise<SchurFactors<Join<FieldOf<G>, FieldOf<D>>>>;
 export function generalizedSchurAsync(generator: unknown, options?: unknown): Promise<SchurFactors> {
   return inBackground(options, (own) => generalizedSchurWork(generator, own));
 }

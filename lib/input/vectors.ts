@@ -124,7 +124,9 @@ export function readRealVector(value: unknown, name: string, length?: number, fi
   const list = asList(value);
   const count = lengthOfList(list, name, length);
   const copy = (isBehindGet(list) ? copyBehindGet : copyNumbers)(list, name, count, finite);
-  return copy && !isComplex(copy) ? copy : fail('ERR_INVALID_ARGUMENT', `${name} must hold real numbers, but holds an object`);
+  return copy && !isComplex(copy)
+    ? copy
+    : fail('ERR_INVALID_ARGUMENT', `${name} must hold real numbers, but holds an object`);
 }
 
 /** The same for a real or complex vector. Without `finite`, NaN and Infinity are copied too. */

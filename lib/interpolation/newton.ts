@@ -1,11 +1,11 @@
 import type { NativeNewtonForm } from '../../binding';
 import { run } from '../core/run';
-import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
+import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readFields, readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, partsOf } from '../vectors';
 import { INTERPOLATION_TOLERANCE, type InterpolationOptions } from './rational_function';
@@ -87,8 +87,10 @@ export class NewtonInterpolant<F extends Field = Field> {
  * console.log(dividedDifferences({ nodes, values: nodes.map(Math.exp) }).evaluate([0.5]));
  * ```
  */
-export function dividedDifferences<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(problem: NewtonProblem<N, V, P>,
-  options?: InterpolationOptions): NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>> {
+export function dividedDifferences<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(
+  problem: NewtonProblem<N, V, P>,
+  options?: InterpolationOptions,
+): NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>> {
   return now(dividedDifferencesWork(problem, options));
 }
 
@@ -103,13 +105,17 @@ export function dividedDifferences<N extends VectorInput, V extends VectorInput,
  * const interpolant = await dividedDifferencesAsync({ nodes, values: nodes.map(Math.exp) });
  * ```
  */
-export function dividedDifferencesAsync<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(problem: NewtonProblem<N, V, P>,
-  options?: InterpolationOptions & AsyncOptions): Promise<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
+export function dividedDifferencesAsync<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(
+  problem: NewtonProblem<N, V, P>,
+  options?: InterpolationOptions & AsyncOptions,
+): Promise<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
   return inBackground(options, (own) => dividedDifferencesWork(problem, own));
 }
 
-function* dividedDifferencesWork<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(problem: NewtonProblem<N, V, P>,
-  options?: InterpolationOptions): Work<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
+function* dividedDifferencesWork<N extends VectorInput, V extends VectorInput, P extends VectorInput = never>(
+  problem: NewtonProblem<N, V, P>,
+  options?: InterpolationOptions,
+): Work<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
   const fields = readFields(problem, 'the argument of dividedDifferences', ['nodes', 'values', 'poles']);
   const { tolerance = INTERPOLATION_TOLERANCE } = readOptions(options, ['tolerance']);
   const given = readVector(fields.nodes, 'nodes');

@@ -1,9 +1,9 @@
-import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
+import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readFields, readInteger, readList, readPositive, requireWithinLimit } from '../input/scalars';
 import { readVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { Field, FieldOf, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts } from '../vectors';
 
@@ -51,7 +51,10 @@ export function pade(coefficients: unknown, options: unknown): PadeApproximant {
  * const { numerator, denominator } = await padeAsync([1, 1, 1 / 2], { degrees: [1, 1] }); // (1 + z/2) / (1 - z/2)
  * ```
  */
-export function padeAsync<C extends VectorInput>(coefficients: C, options: PadeOptions & AsyncOptions): Promise<PadeApproximant<FieldOf<C>>>;
+export function padeAsync<C extends VectorInput>(
+  coefficients: C,
+  options: PadeOptions & AsyncOptions,
+): Promise<PadeApproximant<FieldOf<C>>>;
 export function padeAsync(coefficients: unknown, options: unknown): Promise<PadeApproximant> {
   return inBackground(options, (own) => padeWork(coefficients, own));
 }

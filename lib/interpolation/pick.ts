@@ -1,9 +1,9 @@
 import type { NativeDense } from '../../binding';
-import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
+import { call, inBackground, now, type Work } from '../core/work';
 import { readFields, readInteger, readOptions, readPositive, requireWithinLimit } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { FieldOf, Join, RealInput, VectorInput } from '../types';
 import { isComplex, lengthOf, newDoubles } from '../vectors';
 import { type Domain, INTERPOLATION_TOLERANCE, type InterpolationOptions, RationalFunction } from './rational_function';
@@ -56,8 +56,10 @@ function unitDirections(multiplicities: Float64Array, count: number): NativeDens
  * console.log(F.evaluate([1, 1.5, 2]));
  * ```
  */
-export function nevanlinnaPick<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(problem: PickProblem<N, V, U>,
-  options?: BoundOptions): RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>> {
+export function nevanlinnaPick<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(
+  problem: PickProblem<N, V, U>,
+  options?: BoundOptions,
+): RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>> {
   return now(nevanlinnaPickWork(problem, options));
 }
 
@@ -72,13 +74,17 @@ export function nevanlinnaPick<N extends VectorInput, V extends RowsInput, U ext
  * console.log(F.evaluate([1, 1.5, 2]));
  * ```
  */
-export function nevanlinnaPickAsync<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(problem: PickProblem<N, V, U>,
-  options?: BoundOptions & AsyncOptions): Promise<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
+export function nevanlinnaPickAsync<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(
+  problem: PickProblem<N, V, U>,
+  options?: BoundOptions & AsyncOptions,
+): Promise<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
   return inBackground(options, (own) => nevanlinnaPickWork(problem, own));
 }
 
-function* nevanlinnaPickWork<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(problem: PickProblem<N, V, U>,
-  options?: BoundOptions): Work<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
+function* nevanlinnaPickWork<N extends VectorInput, V extends RowsInput, U extends RowsInput = never>(
+  problem: PickProblem<N, V, U>,
+  options?: BoundOptions,
+): Work<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
   const fields = readFields(problem, 'the argument of nevanlinnaPick', [
     'nodes',
     'values',
@@ -134,8 +140,10 @@ export function caratheodoryFejer(coefficients: unknown, options?: BoundOptions)
  * const { A, B, C, D } = (await caratheodoryFejerAsync([0.5, 0.3, -0.2])).stateSpace();
  * ```
  */
-export function caratheodoryFejerAsync<C extends VectorInput>(coefficients: C,
-  options?: BoundOptions & AsyncOptions): Promise<RationalFunction<FieldOf<C>>>;
+export function caratheodoryFejerAsync<C extends VectorInput>(
+  coefficients: C,
+  options?: BoundOptions & AsyncOptions,
+): Promise<RationalFunction<FieldOf<C>>>;
 export function caratheodoryFejerAsync(coefficients: unknown, options?: BoundOptions): Promise<RationalFunction> {
   return inBackground(options, (own) => caratheodoryFejerWork(coefficients, own));
 }

@@ -1,10 +1,11 @@
 // The problems whose data are poles, zeros and directions.
-import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
+
 import { readTolerance } from '../core/settings';
+import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readFields, readInteger, readOptions, readPositive } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { DenseInput, FieldOf, Join, RealInput, VectorInput } from '../types';
 import { isComplex, lengthOf } from '../vectors';
 import type { BoundOptions } from './pick';
@@ -79,8 +80,10 @@ export function tangentialInterpolation<
   P extends VectorInput,
   L extends RowsInput,
   R extends RowsInput,
->(problem: TangentialProblem<Z, P, L, R>,
-  options?: InterpolationOptions): RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>> {
+>(
+  problem: TangentialProblem<Z, P, L, R>,
+  options?: InterpolationOptions,
+): RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>> {
   return now(tangentialInterpolationWork(problem, options));
 }
 
@@ -100,8 +103,10 @@ export function tangentialInterpolationAsync<
   P extends VectorInput,
   L extends RowsInput,
   R extends RowsInput,
->(problem: TangentialProblem<Z, P, L, R>,
-  options?: InterpolationOptions & AsyncOptions): Promise<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
+>(
+  problem: TangentialProblem<Z, P, L, R>,
+  options?: InterpolationOptions & AsyncOptions,
+): Promise<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
   return inBackground(options, (own) => tangentialInterpolationWork(problem, own));
 }
 
@@ -110,8 +115,10 @@ function* tangentialInterpolationWork<
   P extends VectorInput,
   L extends RowsInput,
   R extends RowsInput,
->(problem: TangentialProblem<Z, P, L, R>,
-  options?: InterpolationOptions): Work<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
+>(
+  problem: TangentialProblem<Z, P, L, R>,
+  options?: InterpolationOptions,
+): Work<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
   const fields = readFields(problem, 'the argument of tangentialInterpolation', ['zeros', 'left', 'poles', 'right']);
   const { tolerance = INTERPOLATION_TOLERANCE } = readOptions(options, ['tolerance']);
   const zeros = readVector(fields.zeros, 'zeros');
@@ -155,8 +162,10 @@ export function nehari(problem: unknown, options?: unknown): RationalFunction & 
  * console.log(F.at(0), F.extraPoles);
  * ```
  */
-export function nehariAsync<P extends VectorInput, L extends RowsInput, R extends RowsInput>(problem: NehariProblem<P, L, R>,
-  options?: NehariOptions & AsyncOptions): Promise<RationalFunction<Join<FieldOf<P>, Join<FieldOfRows<L>, FieldOfRows<R>>>> & { readonly extraPoles: number }>;
+export function nehariAsync<P extends VectorInput, L extends RowsInput, R extends RowsInput>(
+  problem: NehariProblem<P, L, R>,
+  options?: NehariOptions & AsyncOptions,
+): Promise<RationalFunction<Join<FieldOf<P>, Join<FieldOfRows<L>, FieldOfRows<R>>>> & { readonly extraPoles: number }>;
 export function nehariAsync(problem: unknown, options?: unknown): Promise<RationalFunction & { extraPoles: number }> {
   return inBackground(options, (own) => nehariWork(problem, own));
 }
@@ -188,8 +197,10 @@ function* nehariWork(problem: unknown, options?: unknown): Work<RationalFunction
  * console.log(theta.at({ re: 0, im: 1 }));
  * ```
  */
-export function boundaryInterpolation(problem: BoundaryProblem,
-  options?: InterpolationOptions): RationalFunction<'complex'> {
+export function boundaryInterpolation(
+  problem: BoundaryProblem,
+  options?: InterpolationOptions,
+): RationalFunction<'complex'> {
   return now(boundaryInterpolationWork(problem, options));
 }
 
@@ -204,13 +215,17 @@ export function boundaryInterpolation(problem: BoundaryProblem,
  * console.log(theta.at({ re: 0, im: 1 }));
  * ```
  */
-export function boundaryInterpolationAsync(problem: BoundaryProblem,
-  options?: InterpolationOptions & AsyncOptions): Promise<RationalFunction<'complex'>> {
+export function boundaryInterpolationAsync(
+  problem: BoundaryProblem,
+  options?: InterpolationOptions & AsyncOptions,
+): Promise<RationalFunction<'complex'>> {
   return inBackground(options, (own) => boundaryInterpolationWork(problem, own));
 }
 
-function* boundaryInterpolationWork(problem: BoundaryProblem,
-  options?: InterpolationOptions): Work<RationalFunction<'complex'>> {
+function* boundaryInterpolationWork(
+  problem: BoundaryProblem,
+  options?: InterpolationOptions,
+): Work<RationalFunction<'complex'>> {
   const fields = readFields(problem, 'the argument of boundaryInterpolation', [
     'nodes',
     'directions',

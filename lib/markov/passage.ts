@@ -1,8 +1,8 @@
-import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
+import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readChoice, readFields, readInteger, readOptions } from '../input/scalars';
+import type { AsyncOptions } from '../options';
 import type { DenseInput, DenseMatrix, RealInput } from '../types';
 import { CHAIN_TOLERANCE, type Chain, type ChainOptions, readChain } from './blocks';
 
@@ -36,7 +36,12 @@ export interface QbdSolution extends Mg1Solution {
   R: DenseMatrix<'real'>;
 }
 
-function* firstPassage(name: string, chain: unknown, options: unknown, wantsR: boolean): Work<[Mg1Solution, Float64Array]> {
+function* firstPassage(
+  name: string,
+  chain: unknown,
+  options: unknown,
+  wantsR: boolean,
+): Work<[Mg1Solution, Float64Array]> {
   const {
     time,
     tolerance = CHAIN_TOLERANCE,
@@ -77,7 +82,10 @@ export function solveQbd(chain: Chain & { up: DenseInput<RealInput> }, options?:
  * const { G, R, drift } = await solveQbdAsync({ down: [[0.5]], local: [[0.2]], up: [[0.3]] }); // G is 1 and R is 0.6
  * ```
  */
-export function solveQbdAsync(chain: Chain & { up: DenseInput<RealInput> }, options?: PassageOptions & AsyncOptions): Promise<QbdSolution> {
+export function solveQbdAsync(
+  chain: Chain & { up: DenseInput<RealInput> },
+  options?: PassageOptions & AsyncOptions,
+): Promise<QbdSolution> {
   return inBackground(options, (own) => solveQbdWork(chain, own));
 }
 

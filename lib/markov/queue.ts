@@ -1,9 +1,9 @@
 import type { NativeQueue } from '../../binding';
 import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { reject } from '../errors';
-import {readOptions, readFields, readInteger, readNonnegative, readPositive } from '../input/scalars';
+import { readFields, readInteger, readNonnegative, readOptions, readPositive } from '../input/scalars';
 import { readRealVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { RealInput } from '../types';
 
 /** A queue with Poisson arrivals of batches and exponential service. */
@@ -134,11 +134,17 @@ export function queueTraffic(queue: QueueSpec): { departures: TrafficMoments; ov
  * console.log(overflow.varianceRate / overflow.rate); // burstier than a Poisson stream's 1
  * ```
  */
-export function queueTrafficAsync(queue: QueueSpec, options?: AsyncOptions): Promise<{ departures: TrafficMoments; overflow: TrafficMoments }> {
+export function queueTrafficAsync(
+  queue: QueueSpec,
+  options?: AsyncOptions,
+): Promise<{ departures: TrafficMoments; overflow: TrafficMoments }> {
   return inBackground(options, (own) => queueTrafficWork(queue, own));
 }
 
-function* queueTrafficWork(queue: QueueSpec, options?: unknown): Work<{ departures: TrafficMoments; overflow: TrafficMoments }> {
+function* queueTrafficWork(
+  queue: QueueSpec,
+  options?: unknown,
+): Work<{ departures: TrafficMoments; overflow: TrafficMoments }> {
   readOptions(options, []);
   const [served, servedVariance, lost, lostVariance] = yield* call('queueTraffic', readQueue(queue, 'queueTraffic'));
   return {

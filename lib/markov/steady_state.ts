@@ -1,9 +1,9 @@
-import { call, inBackground, now, type Work } from '../core/work';
-import type { AsyncOptions } from '../options';
 import { readTolerance } from '../core/settings';
+import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readRealDense } from '../input/dense';
 import { readChoice, readFields, readInteger, readOptions } from '../input/scalars';
+import type { AsyncOptions } from '../options';
 import type { DenseMatrix } from '../types';
 import { CHAIN_TOLERANCE, type Chain, type ChainOptions, endToEnd, readChain, readUp } from './blocks';
 
@@ -74,7 +74,10 @@ export function steadyState(chain: BoundedChain, options?: SteadyStateOptions): 
  * const { levelProbabilities, mean } = await steadyStateAsync({ down: [[4]], local: [[-7]], up: [[3]] }, { time: 'continuous' }); // mean 3
  * ```
  */
-export function steadyStateAsync(chain: BoundedChain, options?: SteadyStateOptions & AsyncOptions): Promise<SteadyState> {
+export function steadyStateAsync(
+  chain: BoundedChain,
+  options?: SteadyStateOptions & AsyncOptions,
+): Promise<SteadyState> {
   return inBackground(options, (own) => steadyStateWork(chain, own));
 }
 

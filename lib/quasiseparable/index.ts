@@ -1,3 +1,6 @@
+// It registers its kind, so that fromJSON knows it without the subpath.
+import './state_space';
+
 export {
   type FieldOfRealization,
   type Quasiseparable,

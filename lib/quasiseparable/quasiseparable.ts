@@ -91,9 +91,10 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
     lower: Realization<Vector>,
     upper?: Realization<Vector>,
     model?: ArmaModel,
+    kind = 'quasiseparable',
   ) {
     const complex = [diagonal, ...vectorsOf(lower), ...vectorsOf(upper ?? lower)].some(isComplex);
-    super('quasiseparable', size, size, complex);
+    super(kind, size, size, complex);
     this.#diagonal = diagonal;
     this.#lower = lower;
     this.#upper = upper;

@@ -1,8 +1,9 @@
 // The covariance of x[t] = Σ ar[k]·x[t − 1 − k] + e[t] + Σ ma[k]·e[t − 1 − k] as a realization of order max(p, q).
 // The state is that of the normalised lattice filter (Gray and Markel 1975). Its covariance is the identity, so there
 // is no Lyapunov equation to solve, and unlike a companion matrix the transition is a contraction.
+#include "quasiseparable/arma.h"
+
 #include "dense/product.h"
-#include "quasiseparable/quasiseparable.h"
 #include "quasiseparable/realization.h"
 #include "runtime/routine.h"
 #include "runtime/system.h"
@@ -147,32 +148,38 @@ LogDeterminant<double> determinantOfModel(View<double> ar, View<double> ma, Inde
   return result;
 }
 
-// A covariance that remembers its model.
+}  // namespace
+
 template <Scalar S>
-class Arma final : public Quasiseparable<S> {
- public:
-  // The description is that of the quasiseparable matrix, then ar, ma and the variance.
-  explicit Arma(Arguments& in)
-      : Quasiseparable<S>(in),
-        ar_(Buffer<double>::copyOf(in.vector<double>())),
-        ma_(Buffer<double>::copyOf(in.vector<double>())),
-        variance_(in.number()) {
-    if (std::max(ar_.size(), ma_.size()) != this->lower().order) fail(Code::kShape, "the model has another order");
-  }
+Arma<S>::Arma(Arguments& in)
+    : Quasiseparable<S>(in),
+      ar_(Buffer<double>::copyOf(in.vector<double>())),
+      ma_(Buffer<double>::copyOf(in.vector<double>())),
+      variance_(in.number()) {
+  if (std::max(ar_.size(), ma_.size()) != this->lower().order) fail(Code::kShape, "the model has another order");
+}
 
-  LogDeterminant<S> modelDeterminant() const {
-    const auto n = static_cast<double>(this->rows());
-    LogDeterminant<S> result(Trust::kExact);
-    const double logVariance = std::log(timesPowerOfTwo(variance_, -this->exponent()));
-    result.multiplyByLog(1, determinantOfModel(ar_, ma_, this->rows()).logAbs() + n * logVariance);
-    return result;
-  }
+template <Scalar S>
+Realization<double> Arma<S>::lattice() const {
+  Lattice filter = latticeOf(ar_, ma_);
+  const Index r = filter.taps.size();
+  const Dense<double> update = latticeUpdate(filter.reflection);
+  return {r, std::move(filter.taps), Buffer<double>::copyOf(update.entries().first(r * r)),
+          Buffer<double>::copyOf(update.column(r))};
+}
 
- private:
-  Buffer<double> ar_;
-  Buffer<double> ma_;
-  double variance_;
-};
+template <Scalar S>
+LogDeterminant<S> Arma<S>::modelDeterminant() const {
+  const auto n = static_cast<double>(this->rows());
+  LogDeterminant<S> result(Trust::kExact);
+  result.multiplyByLog(1, determinantOfModel(ar_, ma_, this->rows()).logAbs() + n * std::log(variance()));
+  return result;
+}
+
+template class Arma<double>;
+template class Arma<Complex>;
+
+namespace {
 
 template <Scalar S>
 Determinant<S> determinantByModel(const Arma<S>& a, const Rung& /*rung*/) {

@@ -26,6 +26,13 @@ Quasiseparable<S>::Quasiseparable(Index size, Arguments& in)
 }
 
 template <Scalar S>
+Quasiseparable<S>::Quasiseparable(Index size, double diagonal, Realization<S> lower, int exponent)
+    : Matrix<S>(size, size), diagonal_(1), lower_(std::move(lower)), mirrored_(true), hermitian_(true) {
+  diagonal_[0] = S{diagonal};
+  this->exponent_ = exponent;
+}
+
+template <Scalar S>
 void Quasiseparable<S>::scaleEntries() {
   int largest = INT_MIN;
   const auto note = [&](View<S> values, int shift) {

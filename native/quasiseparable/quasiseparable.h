@@ -24,6 +24,10 @@ class Quasiseparable : public Matrix<S> {
   PreciseProduct<S> preciseProduct(int bits) const override;
   std::optional<Scaling> findScaling(Aim aim) const override;
 
+ protected:
+  // 2^exponent times a Hermitian matrix with a constant diagonal, whose entries are of about unit size.
+  Quasiseparable(Index size, double diagonal, Realization<S> lower, int exponent);
+
  private:
   Quasiseparable(Index size, Arguments& in);
   void scaleEntries();

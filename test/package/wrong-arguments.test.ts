@@ -65,13 +65,13 @@ async function faultsOf({ run, values }, isFree = () => false) {
   return faults;
 }
 
-/** A callback may be any function, what `out` holds does not matter, and NaN fails one member of a batch alone. */
+/** A callback may be any function, what `out` holds does not matter, and NaN fails one member of a batch, or is a gap. */
 const isFreeIn = (name) => (path, value, original) =>
   (path.at(-1) === 'onProgress' && typeof value === 'function') ||
   (Number.isNaN(value) &&
     typeof original === 'number' &&
     typeof path.at(-1) === 'number' &&
-    (path.includes('out') || name.includes('Batch')));
+    (path.includes('out') || name.includes('Batch') || (/^(predict|logLikelihood)/.test(name) && path[0] === 1)));
 
 describe('the table of calls', () => {
   const names = new Set(calls.map(({ name }) => name));

@@ -85,7 +85,9 @@ test('structuredClone says how to send a matrix or factors', () => {
 describe('columns of Apache Arrow', () => {
   test('are real, in chunks, slices and any type of number', () => {
     const table = tableFromArrays({ lags: Float64Array.of(4, 1, 0.5) });
-    const chunked = makeVector(Float64Array.of(9, 1)).concat(makeVector(Float64Array.of(2, 3))).slice(1);
+    const chunked = makeVector(Float64Array.of(9, 1))
+      .concat(makeVector(Float64Array.of(2, 3)))
+      .slice(1);
     for (const side of [chunked, vectorFromArray(b, new Int32())]) {
       expect(toeplitz({ column: table.getChild('lags') }).solve(side)).toEqual(small.solve(b));
     }
@@ -94,7 +96,11 @@ describe('columns of Apache Arrow', () => {
   });
 
   test('may not hold a null', () => {
-    expectError(() => small.solve(vectorFromArray([1, null, 3], new Float64())), 'ERR_INVALID_ARGUMENT', /b\[1\].*null/);
+    expectError(
+      () => small.solve(vectorFromArray([1, null, 3], new Float64())),
+      'ERR_INVALID_ARGUMENT',
+      /b\[1\].*null/,
+    );
   });
 });
 
@@ -113,10 +119,18 @@ test.each([
   ['a quota on a parent', { self: '0::/a/b\n', '/a/b/cpu.max': 'max 100000', '/a/cpu.max': '50000 100000' }, 1],
   [
     'version 1, seen from inside a container',
-    { self: '5:memory:/x\n4:cpu,cpuacct:/docker/1f\n', '/cpu/cpu.cfs_quota_us': '300000\n', '/cpu/cpu.cfs_period_us': '100000\n' },
+    {
+      self: '5:memory:/x\n4:cpu,cpuacct:/docker/1f\n',
+      '/cpu/cpu.cfs_quota_us': '300000\n',
+      '/cpu/cpu.cfs_period_us': '100000\n',
+    },
     3,
   ],
-  ['version 1 without a quota', { self: '4:cpu:/\n', '/cpu/cpu.cfs_quota_us': '-1\n', '/cpu/cpu.cfs_period_us': '100000\n' }, Infinity],
+  [
+    'version 1 without a quota',
+    { self: '4:cpu:/\n', '/cpu/cpu.cfs_quota_us': '-1\n', '/cpu/cpu.cfs_period_us': '100000\n' },
+    Infinity,
+  ],
 ])('the quota of processors with %s', (_, files, processors) => {
   const textOf = (path) => files[path === '/proc/self/cgroup' ? 'self' : path.replace('/sys/fs/cgroup', '')];
   expect(processorQuota(textOf)).toBe(processors);
@@ -131,7 +145,9 @@ test('the diagnostics channel tells of each solve', async () => {
   const side = [1, 2, 3, 4, 5];
   const { method } = needsPivots.solve(side);
   await small.factor({ method: 'gko' }).solveManyAsync([b, b]);
-  const error = await toeplitz({ column: [1, 1, 1, 1, 1] }).solveAsync(side).catch((thrown) => thrown);
+  const error = await toeplitz({ column: [1, 1, 1, 1, 1] })
+    .solveAsync(side)
+    .catch((thrown) => thrown);
   expect(events).toMatchObject([
     { kind: 'toeplitz', rows: 5, columns: 5, sides: 1, methods: ['levinson', method] },
     { rows: 3, sides: 2, methods: ['gko'] },

@@ -1,12 +1,13 @@
 // A valid call of every public function and method. Between them, the calls of one name use each of its keys.
 import * as root from 'structsolve';
+import * as gaussian from 'structsolve/gaussian';
 import * as interpolation from 'structsolve/interpolation';
 import * as markov from 'structsolve/markov';
 import * as signal from 'structsolve/signal';
 
 /** @typedef {{ name: string, run: (...values: unknown[]) => unknown, values: unknown[] }} Call */
 
-export const library = { ...root, ...signal, ...interpolation, ...markov };
+export const library = { ...root, ...signal, ...interpolation, ...markov, ...gaussian };
 
 /** @type {(name: string, ...values: unknown[]) => Call} */
 const call = (name, ...values) => ({ name, run: library[name], values });
@@ -214,7 +215,13 @@ const queue = { arrivalRates: [1, 0.5], serviceRate: 1.5, servers: 2, capacity: 
 
 const chains = [
   ...withAsync(call('solveQbd', chain, { ...timing, method: 'fixed-point', maxIterations: 1000 })),
-  ...withAsync(call('solveMg1', { ...chain, up: [[[0.2]], [[0.1]]] }, { ...timing, method: 'cyclic-reduction', maxIterations: 99 })),
+  ...withAsync(
+    call(
+      'solveMg1',
+      { ...chain, up: [[[0.2]], [[0.1]]] },
+      { ...timing, method: 'cyclic-reduction', maxIterations: 99 },
+    ),
+  ),
   ...withAsync(call('steadyState', { ...chain, boundary: { local: [[0.6]], up: [[0.4]] } }, { ...timing, levels: 4 })),
   ...withAsync(call('steadyState', { ...chain, count: 5 }, { method: 'elimination' })),
   call('batchQueue', queue),
@@ -223,5 +230,22 @@ const chains = [
   call('queueTrafficAsync', queue, control),
 ];
 
+const terms = [
+  { type: 'matern32', variance: 1, scale: 2 },
+  { type: 'oscillator', variance: 1, frequency: 2, quality: 3 },
+];
+const stateSpace = call('stateSpaceCovariance', { times: [0, 1, 3], terms });
+const K = root.toeplitz({ column: [2, 1, 0.5] });
+
+const models = [
+  stateSpace,
+  method(stateSpace.run(...stateSpace.values), 'StateSpaceCovariance.derivative', 1, 'quality'),
+  ...withAsync(
+    call('logLikelihood', K, [1, 2, 3], { noise: 0.1, maxMemory: 1e9, derivatives: [K], information: true }),
+  ),
+  ...withAsync(call('predict', K, Float64Array.of(1, 2, 3), { noise: [0.1, 0, 0.2], maxMemory: 1e9 })),
+  ...withAsync(call('sample', K, { normal: () => 1, maxMemory: 1e9 })),
+];
+
 /** @type {Call[]} */
-export const calls = [...constructions, ...verbs, ...functions, ...signals, ...interpolations, ...chains];
+export const calls = [...constructions, ...verbs, ...functions, ...signals, ...interpolations, ...chains, ...models];

@@ -1,0 +1,31 @@
+// Reads a covariance, and describes it to the addon.
+import type { NativeCovariance, NativeGrid } from '../../binding';
+import { fail } from '../errors';
+import { readMatrix, type StructuredMatrix } from '../matrix';
+import { StateSpaceMatrix } from '../quasiseparable/state_space';
+
+/** A derivative must have the size of K. */
+export function readCovariance(value: unknown, name: string, size?: number): StructuredMatrix {
+  const matrix = readMatrix(value, name);
+  const { rows, columns } = matrix;
+  if (rows !== columns || rows !== (size ?? rows)) {
+    const wanted = size === undefined ? 'square' : `${size}×${size}, as K is`;
+    fail('ERR_SHAPE', `${name} must be ${wanted}, but is ${rows}×${columns}`);
+  }
+  if (matrix.isComplex) {
+    const code = size === undefined ? 'ERR_NOT_POSITIVE_DEFINITE' : 'ERR_INVALID_ARGUMENT';
+    fail(code, `${name} must be real and symmetric, but is complex`);
+  }
+  return matrix;
+}
+
+/** The convolution that a stationary covariance on a grid is. */
+export function gridOf(K: StructuredMatrix): NativeGrid {
+  return [0];
+}
+
+export function nativeCovariance(K: StructuredMatrix): NativeCovariance {
+  if (K instanceof StateSpaceMatrix) return [true, K.model(), 0];
+  const [height, width] = K.traits().blocks ?? [0, 0];
+  return [false, K.description(), gridOf(K)[0] > 0 ? 1 : height === width ? width : 0];
+}

@@ -1,0 +1,35 @@
+// The Cholesky factor of a symmetric Toeplitz matrix, a column at a time, by Schur's algorithm with its rotations in
+// mixed form, which is stable (Bojanczyk, Brent, de Hoog and Sweet 1995). It works on the lags that are above rounding,
+// and stops rotating once the columns repeat, so a kernel that decays costs far less than n².
+#pragma once
+
+#include "runtime/buffer.h"
+
+namespace structsolve::gaussian {
+
+class BandSchur {
+ public:
+  // Of the matrix plus shift·I.
+  BandSchur(View<double> column, double shift);
+
+  // Moves to the next column, the first one first. False when its pivot is not positive.
+  bool advance();
+
+  // From the diagonal down, as far as it is not zero.
+  View<double> column() const { return factor_.first(std::min(factor_.size(), size_ - step_)); }
+  double pivot() const { return factor_[0] * factor_[0]; }
+  // That of the last step: 0 at the first, and from some step on.
+  double reflection() const { return reflection_; }
+
+ private:
+  Index size_;
+  Index step_ = -1;
+  double diagonal_;
+  Buffer<double> factor_;
+  // The second generator slides along this.
+  Buffer<double> rest_;
+  double reflection_ = 0;
+  bool settled_ = false;
+};
+
+}  // namespace structsolve::gaussian

@@ -1,0 +1,276 @@
+// With A, p, q and d the transition, output, input and diagonal entry of a step, x the predicted state and P its
+// error's covariance, less that of the state itself:
+//   variance = d + p·P·pᵀ,  reach = q + A·P·pᵀ,  x ← A·x + reach·weight·residual,  P ← A·P·Aᵀ − weight·reach·reachᵀ.
+// A driven recurrence keeps the error's covariance itself, which gains q·qᵀ/d. That term is cancelled by hand, so that
+// near a unit root the huge variance of the series leaves no error in the later steps.
+#include "gaussian/filter.h"
+
+#include "gaussian/rows.h"
+#include "runtime/task.h"
+
+namespace structsolve::gaussian {
+namespace {
+
+// P has settled when a step changes it by no more than this, relative to each row.
+constexpr double kSettledChange = 2 * kEpsilon;
+constexpr Index kStepsPerTest = 8;
+
+// A state of low order, in registers, with the zeros of its transition written out.
+template <int kOrder>
+class SmallState {
+ public:
+  explicit SmallState(const Recurrence& k) {
+    for (Index i = 0, place = 0; i < kOrder; ++i) {
+      for (Index j = 0; j < kOrder; ++j) {
+        const bool held = j >= k.ranges[i].first && j < k.ranges[i].first + k.ranges[i].count;
+        places_[i][j] = held ? place++ : -1;
+      }
+    }
+  }
+
+  static constexpr Index order() { return kOrder; }
+  double& error(Index i, Index j) { return error_[i][j]; }
+  const double* reach() const { return reach_; }
+
+  [[gnu::always_inline]] void read(const StepView& step) {
+    each([&](int i) {
+      output_[i] = step.output(i);
+      input_[i] = step.input(i);
+      each([&](int j) {
+        if (places_[i][j] >= 0) transition_[i][j] = step.entry(places_[i][j]);
+      });
+    });
+  }
+
+  // p·P·pᵀ
+  [[gnu::always_inline]] double project() {
+    double seen[kOrder];
+    each([&](int i) { seen[i] = dot(error_[i], output_); });
+    each([&](int i) {
+      carried_[i] = dot(transition_[i], seen);
+      reach_[i] = input_[i] + carried_[i];
+    });
+    return dot(output_, seen);
+  }
+
+  // When driven, `kept` is the share of q·qᵀ that stays in P.
+  [[gnu::always_inline]] void update(double weight, bool driven, double kept) {
+    double moved[kOrder][kOrder];
+    double lost[kOrder];
+    each([&](int i) {
+      lost[i] = driven ? carried_[i] : reach_[i];
+      each([&](int j) { moved[i][j] = dot(transition_[i], error_[j]); });
+    });
+    each([&](int i) {
+      each([&](int j) {
+        if (j > i) return;
+        double entry = dot(moved[i], transition_[j]) - lost[i] * lost[j] * weight;
+        if (driven) entry += kept * input_[i] * input_[j] - weight * (input_[i] * lost[j] + lost[i] * input_[j]);
+        error_[i][j] = error_[j][i] = entry;
+      });
+    });
+  }
+
+  [[gnu::always_inline]] double mean() const { return dot(output_, state_); }
+
+  [[gnu::always_inline]] void advance(double weight, double residual) {
+    double next[kOrder];
+    each([&](int i) { next[i] = dot(transition_[i], state_) + (reach_[i] * weight) * residual; });
+    each([&](int i) { state_[i] = next[i]; });
+  }
+
+ private:
+  template <class Body>
+  [[gnu::always_inline]] static void each(const Body& body) {
+#pragma GCC unroll 4
+    for (int i = 0; i < kOrder; ++i) body(i);
+  }
+
+  [[gnu::always_inline]] static double dot(const double* x, const double* y) {
+    double sum = x[0] * y[0];
+#pragma GCC unroll 4
+    for (int i = 1; i < kOrder; ++i) sum += x[i] * y[i];
+    return sum;
+  }
+
+  Index places_[kOrder][kOrder]{};
+  double transition_[kOrder][kOrder]{};
+  double error_[kOrder][kOrder]{};
+  double output_[kOrder]{};
+  double input_[kOrder]{};
+  double carried_[kOrder]{};
+  double reach_[kOrder]{};
+  double state_[kOrder]{};
+};
+
+// The same for any order.
+class LargeState {
+ public:
+  explicit LargeState(const Recurrence& k) : error_(k.order()), vectors_(kVectors, k.order()) {}
+
+  Index order() const { return error_.rows; }
+  double& error(Index i, Index j) { return error_[i][j]; }
+  const double* reach() const { return vectors_[kReach]; }
+
+  void read(const StepView& step) {
+    step_ = step;
+    readOutput(step, vectors_[kOutput]);
+    for (Index i = 0; i < order(); ++i) vectors_[kInput][i] = step.input(i);
+  }
+
+  double project() {
+    combineRows(vectors_[kOutput], error_, vectors_[kScratch]);
+    moveVector(step_, vectors_[kScratch], vectors_[kCarried]);
+    for (Index i = 0; i < order(); ++i) vectors_[kReach][i] = vectors_[kInput][i] + vectors_[kCarried][i];
+    return dotOf(vectors_[kOutput], vectors_[kScratch], order());
+  }
+
+  void update(double weight, bool driven, double kept) {
+    error_.move<moveRows>(step_);
+    const double* lost = vectors_[driven ? kCarried : kReach];
+    addOuter(-weight, lost, lost, error_);
+    if (driven) {
+      for (Index i = 0; i < order(); ++i) vectors_[kScratch][i] = 0.5 * kept * vectors_[kInput][i] - weight * lost[i];
+      addBothOuters(vectors_[kInput], vectors_[kScratch], error_);
+    }
+    if (++updates_ % kSymmetricSteps == 0) error_.symmetrize();
+  }
+
+  double mean() const { return dotOf(vectors_[kOutput], vectors_[kState], order()); }
+
+  void advance(double weight, double residual) {
+    moveVector(step_, vectors_[kState], vectors_[kScratch]);
+    for (Index i = 0; i < order(); ++i) vectors_[kState][i] = vectors_[kScratch][i] + reach()[i] * weight * residual;
+  }
+
+ private:
+  enum Vector : std::uint8_t { kOutput, kInput, kCarried, kReach, kState, kScratch, kVectors };
+
+  SymmetricRows error_;
+  Rows vectors_;
+  StepView step_{};
+  Index updates_ = 0;
+};
+
+// Copies P, and tells whether it was the copy already. `floor` is a size of entry that no longer matters beside d.
+template <class State>
+bool remember(State& state, DenseSpan<double> copy, double floor) {
+  bool settled = true;
+  for (Index i = 0; i < state.order(); ++i) {
+    double size = floor;
+    double change = 0;
+    for (Index j = 0; j < state.order(); ++j) {
+      size += std::fabs(state.error(i, j));
+      change += std::fabs(state.error(i, j) - copy(j, i));
+      copy(j, i) = state.error(i, j);
+    }
+    settled = settled && change <= kSettledChange * size;
+  }
+  return settled;
+}
+
+// While P stands still, only the state moves. Returns where the run of observations with this noise ends.
+template <class State>
+Index coast(State& shared, const Data& data, Index k, Index end, double noise, double& squares, double weight) {
+  // A copy that nothing else sees stays in registers.
+  std::conditional_t<std::is_copy_constructible_v<State>, State, State&> state = shared;
+  double sum = 0;
+  for (; k < end && data.isSeen(k) && data.noiseAt(k) == noise; ++k) {
+    const double residual = data.y[k] - state.mean();
+    sum += residual * residual;
+    state.advance(weight, residual);
+  }
+  if constexpr (std::is_copy_constructible_v<State>) shared = state;
+  squares += sum * weight;
+  return k;
+}
+
+template <class State>
+[[gnu::flatten]] void filter(const Recurrence& model, const Data data, bool whitened, Observer* observer, Fit& fit) {
+  State state(model);
+  StepReader reader(model);
+  StepView step = reader[0];
+  state.read(step);
+  const Index r = state.order();
+  const bool constant = model.constant;
+  const bool driven = model.driven;
+  double gain = 1;
+  for (Index i = 0; i < r && driven; ++i) {
+    state.error(i, i) = step.diagonal();
+    gain += step.output(i) * step.output(i);
+  }
+  const double floor = driven ? step.diagonal() / gain : 0;
+  const auto before = Dense<double>::zeros(constant ? r : 0, r);
+  const Buffer<double> reach = paddedVector(r);
+  const Progress progress(static_cast<double>(data.size()));
+  LogDeterminant<double> determinant;
+  // The steps in a row that were observed with the same noise, in a constant recurrence.
+  Index alike = 0;
+  bool settled = false;
+  double noise = 0;
+  double variance = 0;
+  double weight = 0;
+  fit.misfit = 0;
+  for (Index k = 0; k < data.size();) {
+    progress.reach(static_cast<double>(k));
+    const Index end = std::min(data.size(), k + stepsPerCheckpoint(r));
+    double squares = 0;
+    for (; k < end; ++k) {
+      if (settled && observer == nullptr) {
+        const Index stop = coast(state, data, k, end, noise, squares, weight);
+        determinant.multiplyByLog(1, static_cast<double>(stop - k) * std::log(variance + noise));
+        k = stop;
+        if (k == end) break;
+      }
+      const bool seen = data.isSeen(k);
+      alike = constant && seen && data.noiseAt(k) == noise ? alike + 1 : 0;
+      noise = data.noiseAt(k);
+      if (!settled || alike == 0) {
+        if (!constant) state.read(step = reader[k]);
+        const double excess = state.project();
+        variance = step.diagonal() + excess;
+        if (seen && !(variance + noise > kLeastPivot * gain * std::fabs(step.diagonal()))) failAtPivot(k);
+        weight = seen ? 1 / (variance + noise) : 0;
+        const bool tests = alike % kStepsPerTest == kStepsPerTest - 1;
+        if (tests) remember(state, before, floor);
+        state.update(weight, driven, driven ? (seen ? (excess + noise) * weight : 1) / step.diagonal() : 0);
+        settled = tests && remember(state, before, floor);
+      }
+      const double mean = state.mean();
+      double residual = 0;
+      if (seen) {
+        residual = whitened ? data.y[k] * std::sqrt(variance + noise) : data.y[k] - mean;
+        determinant.multiply(variance + noise);
+        squares += residual * residual * weight;
+      }
+      state.advance(weight, residual);
+      if (observer == nullptr) continue;
+      for (Index i = 0; i < r; ++i) reach[i] = state.reach()[i];
+      observer->see(k, StepView(step), {mean, variance, residual, weight, reach.re()});
+    }
+    fit.misfit += squares;
+  }
+  fit.logDeterminant = determinant.logAbs();
+}
+
+}  // namespace
+
+template <Level L>
+void FilterKernels<L>::run(const Recurrence& k, const Data& data, bool whitened, Observer* observer, Fit& fit) {
+  switch (k.order()) {
+    case 1:
+      return filter<SmallState<1>>(k, data, whitened, observer, fit);
+    case 2:
+      return filter<SmallState<2>>(k, data, whitened, observer, fit);
+    case 3:
+      return filter<SmallState<3>>(k, data, whitened, observer, fit);
+    case 4:
+      return filter<SmallState<4>>(k, data, whitened, observer, fit);
+    default:
+      return filter<LargeState>(k, data, whitened, observer, fit);
+  }
+}
+
+template struct FilterKernels<kLevel>;
+
+}  // namespace structsolve::gaussian

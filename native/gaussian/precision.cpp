@@ -1,0 +1,72 @@
+#include "gaussian/precision.h"
+
+#include "runtime/vector_ops.h"
+
+namespace structsolve::gaussian {
+
+void Slope::apply(View<double> x, Span<double> y) const {
+  if (x.size() == whole->rows()) return whole->apply(x, y);
+  const auto padded = Buffer<double>::zeros(whole->rows());
+  const Buffer<double> product(whole->rows());
+  copy(x, padded.from(first));
+  whole->apply(padded, product);
+  copy(product.slice(first, y.size()), y);
+}
+
+Buffer<double> sumInStripes(Index count, Index width, double flops,
+                            const std::function<void(Index, Span<double>)>& body) {
+  constexpr Index kStripes = 8;
+  const Index stripes = std::min(kStripes, count);
+  const auto sums = Dense<double>::zeros(width, stripes);
+  const Progress progress(static_cast<double>(count));
+  for (Index first = 0; first < count; first += stripes) {
+    progress.reach(static_cast<double>(first));
+    parallelFor(std::min(stripes, count - first), flops * static_cast<double>(stripes),
+                [&](Index stripe) { body(first + stripe, sums.column(stripe)); });
+  }
+  auto total = Buffer<double>::zeros(width);
+  for (Index stripe = 0; stripe < stripes; ++stripe) addMultiple(1.0, sums.column(stripe), total);
+  return total;
+}
+
+Buffer<double> Precision::diagonal() const {
+  Buffer<double> entries(size_);
+  sumInStripes(size_, 0, kParallelFlops, [&](Index k, Span<double> /*sum*/) {
+    const auto unit = Buffer<double>::zeros(size_);
+    const Buffer<double> column(size_);
+    unit[k] = 1;
+    solveAgain(unit, column);
+    entries[k] = column[k];
+  });
+  return entries;
+}
+
+void Precision::differentiate(std::span<const Slope> derivatives, View<double> alpha, Fit& fit) const {
+  const Index count = fit.slopes.size();
+  const Index pairs = fit.products.rows();
+  const auto traces = sumInStripes(size_, count + pairs * pairs, kParallelFlops, [&](Index k, Span<double> sum) {
+    const auto unit = Buffer<double>::zeros(size_);
+    const Buffer<double> column(size_);
+    const Buffer<double> solved(size_);
+    const Dense<double> moved(size_, count);
+    unit[k] = 1;
+    solveAgain(unit, column);
+    for (Index i = 0; i < count; ++i) {
+      derivatives[i].apply(column, moved.column(i));
+      sum[i] += moved(k, i);
+    }
+    for (Index j = 0; j < pairs; ++j) {
+      derivatives[j].apply(unit, column);
+      solveAgain(column, solved);
+      for (Index i = j; i < pairs; ++i) sum[count + i + j * pairs] += dot(moved.column(i), solved);
+    }
+  });
+  copy(traces.from(count), fit.products.entries());
+  const Buffer<double> moved(size_);
+  for (Index i = 0; i < count; ++i) {
+    derivatives[i].apply(alpha, moved);
+    fit.slopes[i] = dot(alpha, moved) - traces[i];
+  }
+}
+
+}  // namespace structsolve::gaussian

@@ -1,0 +1,59 @@
+// The inverse Q of a covariance C without gaps. By default whatever needs all of Q takes n solves.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "gaussian/data.h"
+#include "runtime/pool.h"
+#include "solve/ladder.h"
+
+namespace structsolve::gaussian {
+
+// A derivative D, cut down to the rows and columns of C.
+struct Slope {
+  void apply(View<double> x, Span<double> y) const;
+
+  const Matrix<double>* whole;
+  Index first;
+  // Empty unless D is Toeplitz.
+  View<double> column;
+};
+
+class Precision {
+ public:
+  explicit Precision(Index size) : size_(size) {}
+  virtual ~Precision() = default;
+
+  Index size() const { return size_; }
+  // x = Q·b with a measured backward error, or kNotConverged. Any thread may call it.
+  virtual void solve(View<double> b, Span<double> x) const = 0;
+  // The same without the measure, where the factors are known not to need it.
+  virtual void solveAgain(View<double> b, Span<double> x) const { solve(b, x); }
+  virtual double logDeterminant() const = 0;
+
+  virtual Buffer<double> diagonal() const;
+  // Sets the slopes and the products, with this α.
+  virtual void differentiate(std::span<const Slope> derivatives, View<double> alpha, Fit& fit) const;
+
+ private:
+  Index size_;
+};
+
+// Throws kNotPositiveDefinite. With `patient`, it throws kNotConverged only where its solves fail; without, as soon as
+// the matrix proves ill conditioned.
+std::unique_ptr<Precision> toeplitzPrecision(View<double> column, double noise, bool patient);
+
+// Whether no eigenvalue of the Toeplitz matrix is below zero by more than rounding could explain.
+bool isSemidefinite(View<double> column);
+
+// Of any matrix, in units of 2^exponent, by the methods of its verbs. Without a second ladder it has no determinant.
+std::unique_ptr<Precision> precisionByVerbs(MatrixPtr<double> c, int exponent, const Ladder& factoring,
+                                            const Ladder* determinant);
+
+// Calls body(index, sum) for each index below `count`, across threads, and returns the total of the sums, which have
+// `width` entries. It is the same at any number of threads.
+Buffer<double> sumInStripes(Index count, Index width, double flops,
+                            const std::function<void(Index, Span<double>)>& body);
+
+}  // namespace structsolve::gaussian

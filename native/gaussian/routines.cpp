@@ -1,0 +1,231 @@
+// The routines behind logLikelihood and predict: they scale the problem, and take its cheapest route that serves.
+#include "dense/cholesky.h"
+#include "gaussian/filter.h"
+#include "gaussian/problem.h"
+#include "runtime/system.h"
+#include "runtime/vector_ops.h"
+#include "solve/registry.h"
+
+namespace structsolve::gaussian {
+
+void failAtPivot(Index index) {
+  fail(Code::kNotPositiveDefinite, "K + noise is not positive definite: entry ", index,
+       " has no variance left given those before it. If K is only singular, as at repeated times or for a very smooth ",
+       "kernel, add noise");
+}
+
+void requireSemidefinite(Covariance& k) {
+  // The test of a matrix without structure takes a tenth of a second at this size.
+  constexpr Index kMostTestedSize = 2000;
+  const auto isProcess = [](const StateSpaceTerm& term) { return term.part == TermPart::kValue && term.weight >= 0; };
+  if (k.arma() || (k.model() && std::all_of(k.model()->terms.begin(), k.model()->terms.end(), isProcess))) return;
+  bool passes = true;
+  if (!k.isRealized() && !k.column().empty()) {
+    passes = isSemidefinite(k.column());
+  } else if (k.recurrence() != nullptr) {
+    const auto zeros = Buffer<double>::zeros(k.size());
+    const double shift = kIndefinite * k.matrix().norm();
+    Fit fit(0, false);
+    try {
+      dispatch([&]<Level L>() { FilterKernels<L>::run(*k.recurrence(), {zeros, {&shift, 1}}, false, nullptr, fit); });
+    } catch (const Error& error) {
+      if (error.code != Code::kNotPositiveDefinite) throw;
+      passes = shift == 0;
+    }
+  } else if (k.size() <= kMostTestedSize) {
+    const Dense<double> entries = denseOf(k);
+    const double shift = kIndefinite * frobeniusNorm(entries);
+    for (Index i = 0; i < k.size(); ++i) entries(i, i) += shift;
+    passes = shift == 0 || factorCholesky<double>(entries) == 0;
+  }
+  if (!passes) fail(Code::kNotPositiveDefinite, "K is not positive definite: it has a negative eigenvalue");
+}
+
+namespace {
+
+// What the caller allows. A matrix with no route of its own is tried in this order.
+enum class Attempt : std::uint8_t { kCheap, kVerbs, kAny };
+
+// A route of this cost for each row is not worth comparing.
+constexpr double kUnbeatableNanoseconds = 150;
+
+[[noreturn]] void failForSize(const Problem& problem) {
+  const Index n = problem.data.size();
+  const char* subject = problem.predicts() ? "prediction" : "likelihood";
+  if (!problem.derivatives.empty() && problem.k.recurrence() != nullptr) {
+    fail(Code::kTooLarge, "no exact gradient fits in time and maxMemory at ", n,
+         " entries: give derivatives that are state-space models or bands, as K is, or split the series");
+  }
+  if (!problem.k.column().empty()) {
+    fail(Code::kTooLarge, "no exact ", subject, " fits in time and maxMemory for a Toeplitz K of ", n, " rows with ",
+         n - problem.seen, " gaps", problem.data.noise.size() > 1 ? " and uneven noise" : "",
+         problem.derivatives.empty() ? "" : " and these derivatives",
+         ". Give one noise variance, fewer gaps and Toeplitz derivatives, or describe K by stateSpaceCovariance or ",
+         "armaCovariance, which take any gaps and noise in linear time");
+  }
+  fail(Code::kTooLarge, "no exact ", subject, " fits in time and maxMemory for this K with ", problem.seen,
+       " observations; use fewer, or a Toeplitz, banded or state-space covariance");
+}
+
+// False when the verbs should be tried first.
+bool solveByRoutes(const Problem& problem, Attempt attempt, double maxMemory) {
+  std::vector<Route> routes;
+  const auto consider = [&](std::optional<Route> route) {
+    if (route && route->bytes <= maxMemory) routes.push_back(std::move(*route));
+  };
+  const auto n = static_cast<double>(problem.data.size());
+  consider(filterRoute(problem));
+  if (routes.empty() || !(problem.k.model() || routes[0].nanoseconds <= kUnbeatableNanoseconds * n)) {
+    consider(toeplitzRoute(problem));
+    // Near a unit root the entries have lost what the model has not.
+    if (routes.empty() || !problem.k.arma()) consider(denseRoute(problem));
+  }
+  std::sort(routes.begin(), routes.end(), [](const Route& a, const Route& b) { return a.nanoseconds < b.nanoseconds; });
+  if (attempt == Attempt::kCheap && (routes.empty() || routes[0].nanoseconds > kCheapNanoseconds) &&
+      problem.k.recurrence() == nullptr && problem.k.column().empty()) {
+    return false;
+  }
+  if (routes.empty()) failForSize(problem);
+  if (problem.hidesK()) requireSemidefinite(problem.k);
+  for (std::size_t place = 0;; ++place) {
+    const Route* next = place + 1 < routes.size() ? &routes[place + 1] : nullptr;
+    try {
+      routes[place].run(next);
+      return true;
+    } catch (const Error& error) {
+      if (error.code != Code::kNotConverged || next == nullptr) throw;
+    }
+  }
+}
+
+// Reads the ladders of `factor` and `logDet`, and K + noise.
+void solveByVerbs(const Problem& problem, Arguments& in) {
+  // Where every column of the inverse is needed: about a minute of solves by transforms.
+  constexpr Index kMostColumns = 40'000;
+  const Ladder factoring(in);
+  const Ladder determinant(in);
+  const MatrixPtr<double> c = readMatrix<double>(in);
+  if (c->rows() != problem.data.size()) fail(Code::kShape, "a native call was given matrices of two sizes");
+  const auto gaps = static_cast<double>(c->rows() - problem.seen);
+  const bool needsColumns = problem.predicts() ? problem.noisy : !problem.derivatives.empty();
+  if ((needsColumns && c->rows() > kMostColumns) || choleskyNanoseconds(gaps) > kMostDenseNanoseconds ||
+      bytesOf<double>(gaps * gaps) > factoring.settings.maxMemory) {
+    failForSize(problem);
+  }
+  solveByPrecision(problem,
+                   *precisionByVerbs(c, problem.k.exponent(), factoring, problem.predicts() ? nullptr : &determinant));
+}
+
+// y and the noise, in the units of the scaled K.
+class ScaledData {
+ public:
+  ScaledData(Arguments& in, const Covariance& k)
+      : deviation(std::sqrt(timesPowerOfTwo(1.0, k.exponent()))), y_(k.size()) {
+    const View<double> y = in.vector<double>(k.size());
+    const View<double> noise = in.vector<double>();
+    if (noise.size() != 1 && noise.size() != k.size()) fail(Code::kShape, "noise has the wrong length");
+    scale(1 / deviation, y, y_);
+    seen = y_.size();
+    if (!isFinite(largestPart(y_))) {
+      for (Index i = 0; i < y_.size(); ++i) {
+        if (std::isinf(y[i])) fail(Code::kNotFinite, "y[", i, "] must be finite, or NaN for a gap, but is infinite");
+        seen -= std::isnan(y[i]) ? 1 : 0;
+      }
+    }
+    const bool even = std::all_of(noise.re(), noise.re() + noise.size(), [&](double each) { return each == noise[0]; });
+    noise_ = Buffer<double>::copyOf(even && !noise.empty() ? noise.first(1) : noise);
+    scaleByPowerOfTwo(-k.exponent(), noise_, noise_);
+    if (!isFinite(largestPart(noise_))) fail(Code::kOverflow, "the ratio of noise to K does not fit in a double");
+  }
+
+  Problem problem(Covariance& k, std::deque<Covariance>& derivatives, Fit& fit, Posterior posterior = {}) const {
+    return {k, derivatives, {y_, noise_}, seen, largestPart(noise_) > 0, fit, posterior};
+  }
+
+  double deviation;
+  Index seen = 0;
+
+ private:
+  Buffer<double> y_;
+  Buffer<double> noise_;
+};
+
+// Reads maxMemory, the attempt, and what that needs.
+bool solveProblem(const Problem& problem, Arguments& in) {
+  const SubnormalMode flush(SubnormalMode::kFlush);
+  const double maxMemory = in.number();
+  const auto attempt = static_cast<Attempt>(in.integer(0, 2));
+  if (problem.seen == 0) {
+    if (problem.data.size() > 0) requireSemidefinite(problem.k);
+    if (problem.predicts()) {
+      setZero(problem.posterior.mean);
+      copy(problem.k.diagonal(), problem.posterior.variance);
+    }
+    return true;
+  }
+  if (attempt != Attempt::kVerbs) return solveByRoutes(problem, attempt, maxMemory);
+  solveByVerbs(problem, in);
+  return true;
+}
+
+void requireRepresentable(double sum) {
+  if (!isFinite(sum)) fail(Code::kOverflow, "the result does not fit in a double; give y and K in the same units");
+}
+
+// Lists the value, the gradient and the information; or nothing, when the verbs should be tried.
+void likelihoodRoutine(Arguments& in, Results& out) {
+  Covariance k(in, "K");
+  std::deque<Covariance> derivatives;
+  const Index count = in.integer();
+  for (Index i = 0; i < count; ++i) {
+    if (derivatives.emplace_back(in, join({"derivatives[", i, "]"})).size() != k.size()) {
+      fail(Code::kShape, "a derivative has another size than K");
+    }
+  }
+  Fit fit(count, in.flag());
+  const ScaledData data(in, k);
+  if (!solveProblem(data.problem(k, derivatives, fit), in)) return;
+  const double logScale = std::log(2 * kPi) + k.exponent() * std::log(2.0);
+  const double value = 0 - (static_cast<double>(data.seen) * logScale + fit.logDeterminant + fit.misfit) / 2;
+  const auto shiftOf = [&](Index i) { return derivatives[i].exponent() - k.exponent(); };
+  for (Index i = 0; i < count; ++i) {
+    fit.slopes[i] = timesPowerOfTwo(fit.slopes[i], shiftOf(i) - 1);
+    for (Index j = 0; j <= i && !fit.products.empty(); ++j) {
+      fit.products(j, i) = fit.products(i, j) = timesPowerOfTwo(fit.products(i, j), shiftOf(i) + shiftOf(j) - 1);
+    }
+  }
+  requireRepresentable(value + largestPart(fit.slopes) + largestPart(fit.products.entries()));
+  out.number(value);
+  out.vector<double>(fit.slopes);
+  out.vector<double>(fit.products.entries());
+}
+
+// Lists whether it has written the mean and the variance.
+void predictionRoutine(Arguments& in, Results& out) {
+  // Below −this times ‖K‖, a variance is no rounding error.
+  constexpr double kNegativeVariance = 1e-3;
+  Covariance k(in, "K");
+  std::deque<Covariance> none;
+  const Posterior posterior{in.output<double>(k.size()), in.output<double>(k.size())};
+  Fit fit(0, false);
+  const ScaledData data(in, k);
+  const bool served = solveProblem(data.problem(k, none, fit, posterior), in);
+  out.number(served ? 1 : 0);
+  if (!served) return;
+  const auto [mean, variance] = posterior;
+  for (Index i = 0; i < k.size(); ++i) {
+    if (variance[i] < 0 && variance[i] < -kNegativeVariance * (k.model() ? 1 : k.matrix().norm())) {
+      fail(Code::kNotPositiveDefinite, "K is not positive definite: the variance of entry ", i, " given y is negative");
+    }
+    if (variance[i] <= 0) variance[i] = 0;
+  }
+  scale(data.deviation, mean, mean);
+  scaleByPowerOfTwo(k.exponent(), variance, variance);
+  requireRepresentable(largestPart(mean) + largestPart(variance));
+}
+
+const RoutineEntry likelihoodEntry{"gaussianLikelihood", likelihoodRoutine};
+const RoutineEntry predictionEntry{"gaussianPrediction", predictionRoutine};
+
+}  // namespace
+}  // namespace structsolve::gaussian
