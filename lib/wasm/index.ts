@@ -61,6 +61,7 @@ export function loadWasm(): Addon {
       const [first] = call.values;
       // Keys must stay unique when the engine starts afresh.
       if (routine === 'newKey' && call.values.length === 0) return [++lastKey];
+      if (routine === 'poolStatus' && call.values.length === 0) return [workers.running, workers.waiting];
       // Its size is no reason to make here what a Worker has made.
       if (routine === 'bytes' && call.values.length === 1 && first instanceof WasmHandle) {
         if (!engine.has(keyOf(first.recipe.id, first.place))) return [first.bytes];

@@ -1,5 +1,7 @@
 // What the addon exports. binding.d.ts describes each function.
 #include <array>
+#include <optional>
+#include <thread>
 
 #include "addon/jobs.h"
 #include "addon/values.h"
@@ -11,11 +13,41 @@ namespace {
 
 constexpr int kMaxThreads = 1024;
 
+// Stops a synchronous call when its worker is terminated. Node-API tells of that only by refusing calls.
+class TerminationWatcher final : public Watcher {
+ public:
+  explicit TerminationWatcher(napi_env env) : env_(env) { task.watcher = this; }
+
+  void look(double work) override {
+    // A small solve passes a checkpoint at each step, and would notice the question.
+    thread_local double sinceAsked = 0;
+    sinceAsked += work + kWorkOfCheckpoint;
+    if (sinceAsked < kWorkBetweenQuestions || std::this_thread::get_id() != thread_) return;
+    sinceAsked = 0;
+    const Napi::HandleScope scope(env_);
+    const Napi::Value nothing = Napi::Env(env_).Undefined();
+    bool equal = false;
+    if (napi_strict_equals(env_, nothing, nothing, &equal) == napi_ok) return;
+    task.cancelled = true;
+    throw Cancelled{};
+  }
+
+  Task task;
+
+ private:
+  static constexpr double kWorkBetweenQuestions = 0x1p16;
+  static constexpr double kWorkOfCheckpoint = kWorkBetweenQuestions / 16;
+
+  napi_env env_;
+  std::thread::id thread_ = std::this_thread::get_id();
+};
+
 struct Environment {
   std::shared_ptr<Handles> handles = std::make_shared<Handles>();
   std::shared_ptr<Jobs> jobs = std::make_shared<Jobs>(handles);
   // Empty, with the capacity that the last short call left.
   std::vector<Value> spareValues;
+  std::optional<TerminationWatcher> termination;
 };
 
 // Napi::CallbackInfo allocates for more than six arguments, which a small solve would notice.
@@ -46,7 +78,12 @@ Napi::Value run(const Call& call) {
   values.reserve(Call::kMaxArguments);
   for (std::size_t k = 1; k < call.count; ++k) readValue(call.env, *call.state->handles, call[k], values);
   Results results;
-  callRoutine(routine, values, results);
+  if (call.state->termination) {
+    const TaskScope scope({.task = &call.state->termination->task});
+    callRoutine(routine, values, results);
+  } else {
+    callRoutine(routine, values, results);
+  }
   if (values.capacity() <= Call::kMaxArguments) {
     values.clear();
     call.state->spareValues = std::move(values);
@@ -69,6 +106,11 @@ Napi::Value progress(const Call& call) { return Napi::Number::New(call.env, call
 
 Napi::Value dispose(const Call& call) {
   call.state->handles->dispose(call.env, call[0]);
+  return {};
+}
+
+Napi::Value heedTermination(const Call& call) {
+  if (!call.state->termination) call.state->termination.emplace(call.env);
   return {};
 }
 
@@ -98,6 +140,8 @@ napi_value enter(napi_env env, napi_callback_info info) {
   call.state = static_cast<Environment*>(state);
   try {
     return kFunction(call);
+  } catch (const Cancelled&) {
+    return nullptr;  // the worker is being terminated
   } catch (...) {
     throwCurrentError(env);
     return nullptr;
@@ -109,7 +153,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   env.SetInstanceData(state);
   const std::pair<const char*, napi_callback> functions[]{
       {"run", enter<run>},         {"start", enter<start>}, {"cancel", enter<cancel>},  {"progress", enter<progress>},
-      {"dispose", enter<dispose>}, {"simd", enter<simd>},   {"threads", enter<threads>}};
+      {"dispose", enter<dispose>}, {"simd", enter<simd>},   {"threads", enter<threads>}, {"heedTermination", enter<heedTermination>}};
   for (const auto& [name, callback] : functions) {
     napi_value function = nullptr;
     napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, state, &function);

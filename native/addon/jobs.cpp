@@ -13,6 +13,8 @@ class Jobs::Job final : public BackgroundJob {
       : id(id), owner_(std::move(owner)), routine_(routine) {}
 
   void run() noexcept override {
+    results = {};
+    error.reset();
     try {
       const TaskScope scope({.task = &task, .start = 0, .width = 1});
       checkpoint();
@@ -22,8 +24,19 @@ class Jobs::Job final : public BackgroundJob {
     } catch (...) {
       error = currentError();
     }
+  }
+
+  void finish() noexcept override {
     values.clear();
     owner_->announce(*this);
+  }
+
+  void describeValues() {
+    shape = reinterpret_cast<std::uintptr_t>(routine_);
+    for (const Value& value : values) {
+      weight += static_cast<double>(value.size);
+      shape = shape * 31 + std::hash<double>()(value.number + static_cast<double>(value.size));
+    }
   }
 
   std::int64_t id;
@@ -44,8 +57,14 @@ void Jobs::open(Napi::Env env) {
   const auto release = [](napi_env /*env*/, void* kept, void* /*hint*/) {
     delete static_cast<std::shared_ptr<Jobs>*>(kept);
   };
+  // Jest takes any resource for an open handle unless it says otherwise, as a timer does.
+  auto resource = Napi::Object::New(env);
+  resource.Set("hasRef", Napi::Function::New(env, [weak = weak_from_this()](const Napi::CallbackInfo& info) {
+    const std::shared_ptr<Jobs> jobs = weak.lock();
+    return Napi::Boolean::New(info.Env(), jobs && !jobs->entries_.empty());
+  }));
   const napi_status status =
-      napi_create_threadsafe_function(env, nullptr, nullptr, Napi::String::New(env, "structsolve"), 0, 1,
+      napi_create_threadsafe_function(env, nullptr, resource, Napi::String::New(env, "structsolve"), 0, 1,
                                       new std::shared_ptr(shared_from_this()), release, this, receive, &channel_);
   if (status != napi_ok) throw Napi::Error::New(env);
   napi_unref_threadsafe_function(env, channel_);
@@ -67,6 +86,7 @@ std::int64_t Jobs::start(Routine routine, Napi::Value values, Napi::Function cal
   if (channel_ == nullptr) open(env);
   const auto job = std::make_shared<Job>(shared_from_this(), ++lastId_, routine);
   readValue(env, *handles_, values, job->values);
+  job->describeValues();
   entries_.emplace(job->id, Entry{job, Napi::Persistent(values.As<Napi::Object>()), Napi::Persistent(callback)});
   try {
     submit(job);

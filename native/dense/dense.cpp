@@ -1,5 +1,7 @@
 #include "dense/dense.h"
 
+#include <algorithm>
+
 #include "dense/kernels.h"
 #include "runtime/routine.h"
 #include "runtime/vector_ops.h"
@@ -22,12 +24,27 @@ Dense<S> Dense<S>::copyOf(const Operand<S>& source) {
 
 template <Scalar S>
 void copy(OperandOf<S> a, DenseSpan<S> result) {
-  dispatch([&]<Level L>() { ProductKernels<L, S>::copy(a, result); });
+  const auto copyPart = [](const Operand<S>& from, DenseSpan<S> to) {
+    spend(static_cast<double>(to.rows() * to.columns()));
+    dispatch([&]<Level L>() { ProductKernels<L, S>::copy(from, to); });
+  };
+  if (a.rows() * a.columns() <= kStretch) return copyPart(a, result);
+  const Index width = roundUp(ceilDivide(kStretch, a.rows()), 4 * kMaxLanes);
+  for (Index first = 0; first < a.columns(); first += width) {
+    const Index count = std::min(width, a.columns() - first);
+    for (Index row = 0; row < a.rows(); row += kStretch) {
+      const Index rows = std::min(kStretch, a.rows() - row);
+      copyPart(a.block(row, first, rows, count), result.block(row, first, rows, count));
+    }
+  }
 }
 
 template <Scalar S>
 void setZero(DenseSpan<S> a) {
-  for (Index j = 0; j < a.columns(); ++j) setZero(a.column(j));
+  for (Index j = 0; j < a.columns(); ++j) {
+    setZero(a.column(j));
+    spend(static_cast<double>(a.rows()));
+  }
 }
 
 template <Scalar S>

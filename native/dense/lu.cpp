@@ -19,6 +19,7 @@ void exchangeRows(DenseSpan<S> a, const Index* pivots, Index count) {
   // Four columns at a time: each exchange waits for the stores of the one before it in its column.
   Index j = 0;
   for (; j + 4 <= a.columns(); j += 4) {
+    spend(4 * static_cast<double>(count));
     for (Index k = 0; k < count; ++k) {
       const Index other = pivots[k];
 #pragma GCC unroll 4
@@ -33,6 +34,7 @@ void exchangeRows(DenseSpan<S> a, const Index* pivots, Index count) {
 template <Scalar S>
 bool factorColumns(DenseSpan<S> a, Index* pivots, double tiny) {
   if (a.columns() <= kPanelColumns || a.rows() * a.columns() <= kPanelEntries) {
+    spend(static_cast<double>(a.rows() * a.columns() * a.columns()));
     return dispatch([&]<Level L>() { return FactorKernels<L, S>::eliminate(a, pivots, tiny); });
   }
   const Index head = roundUp(a.columns() / 2, kPanelColumns);

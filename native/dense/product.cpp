@@ -22,6 +22,7 @@ template <Scalar S>
 void multiplyPlain(Update update, S factor, const Operand<S>& a, const DenseView<S>& b, const DenseSpan<S>& c) {
   const Index depth = b.rows();
   if (c.rows() <= kBlockRows<S> && depth <= kBlockDepth && c.columns() <= kBlockColumns) {
+    spend(static_cast<double>(c.rows() * c.columns() * depth) / kMaxLanes);
     return dispatch([&]<Level L>() { ProductKernels<L, S>::multiply(update, factor, a, b, c); });
   }
   const Index rowBlocks = ceilDivide(c.rows(), kBlockRows<S>);
@@ -89,7 +90,21 @@ void multiply(OperandOf<S> a, View<S> x, Span<S> y) {
 
 template <Scalar S>
 void addProduct(std::type_identity_t<S> factor, OperandOf<S> a, View<S> x, Span<S> y) {
-  dispatch([&]<Level L>() { ProductKernels<L, S>::addVectorProduct(factor, a, x, y); });
+  const auto add = [&](const Operand<S>& part, View<S> in, Span<S> out) {
+    spend(static_cast<double>(part.rows() * part.columns()));
+    dispatch([&]<Level L>() { ProductKernels<L, S>::addVectorProduct(factor, part, in, out); });
+  };
+  if (a.rows() * a.columns() <= kStretch) return add(a, x, y);
+  // The kernel takes stored columns four at a time, so the pieces give the bits of the whole.
+  const Index width = roundUp(ceilDivide(kStretch, a.stored.rows()), 4);
+  for (Index first = 0; first < a.stored.columns(); first += width) {
+    const Index count = std::min(width, a.stored.columns() - first);
+    if (a.isPlain()) {
+      add(a.block(0, first, a.rows(), count), x.slice(first, count), y);
+    } else {
+      add(a.block(first, 0, count, a.columns()), x, y.slice(first, count));
+    }
+  }
 }
 
 template void multiply<double>(OperandOf<double>, OperandOf<double>, DenseSpan<double>);

@@ -90,6 +90,7 @@ void ColumnTransform::descend(const Job& job, std::size_t depth, Index start, In
     return;
   }
   const auto& [radix, stride, twiddles] = passes_[depth];
+  if (count > kCachedEntries) spend(static_cast<double>(count));
   const Index block = radix * stride;
   const Sweep sweep{radix, stride, count / block, 0, stride, twiddles.re() + start / block * 2 * (radix - 1)};
   dispatch([&]<Level L>() { Butterflies<L>::split(sweep, data); });

@@ -88,6 +88,7 @@ void separateHalves(Span<Complex> spectrum) {
   spectrum[0] = head.re + head.im;
   spectrum[half] = head.re - head.im;
   for (Index k = 1; 2 * k <= half; ++k) {
+    if (k % kStretch == 0) spend(kStretch);
     const Complex a = 0.5 * spectrum[k];
     const Complex b = 0.5 * conj(spectrum[half - k]);
     const Complex even = a + b;
@@ -104,6 +105,7 @@ void imposeSymmetry(Span<Complex> spectrum) {
   const Index n = spectrum.size();
   spectrum.im()[0] = 0;
   for (Index k = 1; 2 * k < n; ++k) {
+    if (k % kStretch == 0) spend(kStretch);
     const Complex mean = 0.5 * spectrum[k] + 0.5 * conj(spectrum[n - k]);
     spectrum[k] = mean;
     spectrum[n - k] = conj(mean);
@@ -128,7 +130,9 @@ void realDft(View<double> x, Span<Complex> spectrum) {
     dft(spectrum, Direction::kForward);
     return imposeSymmetry(spectrum);
   }
-  for (Index j = 0; j < n / 2; ++j) spectrum[j] = Complex{x[2 * j], x[2 * j + 1]};
+  inStretches(n / 2, [&](Index start, Index count) {
+    for (Index j = start; j < start + count; ++j) spectrum[j] = Complex{x[2 * j], x[2 * j + 1]};
+  });
   dft(spectrum.first(n / 2), Direction::kForward);
   separateHalves(spectrum);
 }

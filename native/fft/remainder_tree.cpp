@@ -17,6 +17,8 @@ constexpr Index kThreadedBlocks = 8;
 constexpr Index kColumnChunk = 1024;
 // A block this long takes about a millisecond.
 constexpr Index kCheckpointSize = 65536;
+// From here up one whole pass takes too long for an abort to wait for.
+constexpr Index kInterruptedSize = Index{1} << 20;
 
 std::vector<int> radicesOf(Index tiles, int lanes) {
   std::vector<int> radices;
@@ -74,13 +76,16 @@ RemainderTree::RemainderTree(Index size, QuarterTurns turns)
     stride /= radix;
     Buffer<double> twiddles(static_cast<Index>(blocks.size()) * 2 * (radix - 1));
     double* next = twiddles.re();
-    for (const Index root : blocks) next = appendPowers(roots, (4 * root + turns) * stride, radix, next);
+    inStretches(std::ssize(blocks), [&](Index start, Index count) {
+      for (Index k = start; k < start + count; ++k) next = appendPowers(roots, (4 * blocks[k] + turns) * stride, radix, next);
+    });
     passes_.push_back({radix, stride, std::move(twiddles)});
     blocks = childrenOf(blocks, radix);
   }
   tileTwiddles_ = Buffer<double>(size / tile * 4 * (lanes_ - 1));
   double* next = tileTwiddles_.re();
   for (const Index root : blocks) {
+    addWork(2.0 * lanes_);
     next = appendPowers(roots, (4 * root + turns) * lanes_, lanes_, next);
     next = appendPowers(roots, 4 * root + turns, lanes_, next);
   }
@@ -101,7 +106,8 @@ void RemainderTree::filter(View<Complex> symbol, bool conjugate, const Source& s
 }
 
 void RemainderTree::run(const Job& job) const {
-  if (size_ >= kThreadedSize && concurrency() > 1) {
+  if (size_ < kCheckpointSize) spend(4 * static_cast<double>(size_));
+  if ((size_ >= kThreadedSize && concurrency() > 1) || (size_ >= kInterruptedSize && runningTask() != nullptr)) {
     runInThreads(job, 0);
   } else {
     descend(job, 0, 0, size_);
@@ -180,6 +186,7 @@ void RemainderTree::sortByAngle(View<Complex> values, Span<Complex> sorted) cons
   const auto sortPart = [&](const double* from, double* to) {
     for (Index first = 0; first < tiles; first += kGroup) {
       const Index last = std::min(first + kGroup, tiles);
+      if (first % (kStretch / tile) == 0) spend(static_cast<double>(std::min(size_, kStretch)));
       for (Index j = 0; j < tile; ++j) {
         for (Index k = first; k < last; ++k) to[k + j * tiles] = from[starts[k] + j];
       }

@@ -14,6 +14,8 @@
 #include "runtime/background.h"
 #include "runtime/budget.h"
 #include "runtime/error.h"
+#include "runtime/routine.h"
+#include "runtime/schedule.h"
 #include "runtime/system.h"
 
 namespace structsolve {
@@ -21,6 +23,16 @@ namespace {
 
 // Loops come in bursts, and waking a sleeping thread takes tens of microseconds.
 constexpr std::chrono::microseconds kSpinTime{100};
+
+// The threads at work, against the number that the user allows.
+struct Load {
+  bool hasRoom() const { return jobs.load() + helpers.load() < limit.load(); }
+  bool isOver() const { return jobs.load() + helpers.load() > limit.load(); }
+
+  std::atomic<int> limit{1};
+  std::atomic<int> jobs{0};
+  std::atomic<int> helpers{0};
+};
 
 // The one parallel loop that is open to helpers. A second caller meanwhile runs its loop alone.
 class SharedLoop {
@@ -39,18 +51,24 @@ class SharedLoop {
     seats_.store(seats);
   }
 
-  void help() {
+  // A helper gives its seat back between two pieces when a job needs the core.
+  void help(Load& load) {
     visitors_.fetch_add(1);
     int seats = seats_.load();
     while (seats > 0 && !seats_.compare_exchange_weak(seats, seats - 1)) {
     }
-    if (seats > 0) work();
+    if (seats > 0) {
+      load.helpers.fetch_add(1);
+      const bool piecesRemain = work(&load);
+      load.helpers.fetch_sub(1);
+      if (piecesRemain) reopenSeat();
+    }
     visitors_.fetch_sub(1);
   }
 
   void finish() {
-    work();
-    seats_.store(0);
+    work(nullptr);
+    seats_.store(kClosed);
     for (int spins = 0; visitors_.load() != 0; ++spins) {
       if (spins < 2000) {
         relaxProcessor();
@@ -64,11 +82,22 @@ class SharedLoop {
   }
 
  private:
-  void work() {
+  static constexpr int kClosed = -1;
+
+  void reopenSeat() {
+    int seats = seats_.load();
+    while (seats != kClosed && !seats_.compare_exchange_weak(seats, seats + 1)) {
+    }
+  }
+
+  // True when it left early.
+  bool work(const Load* load) {
     const SubnormalMode mode(static_cast<SubnormalMode::Mode>(flush_));
     const TaskScope scope({.task = task_});
     const BudgetScope paying(budget_);
-    for (Index piece = next_.fetch_add(1); piece < pieces_; piece = next_.fetch_add(1)) {
+    while (load == nullptr || !load->isOver()) {
+      const Index piece = next_.fetch_add(1);
+      if (piece >= pieces_) return false;
       try {
         checkpoint();
         body_.call(body_.closure, piece);
@@ -82,6 +111,7 @@ class SharedLoop {
         }
       }
     }
+    return true;
   }
 
   std::atomic<bool> claimed_{false};
@@ -100,22 +130,22 @@ class SharedLoop {
 
 class Pool {
  public:
-  int limit() const { return limit_.load(std::memory_order_relaxed); }
+  int limit() const { return load_.limit.load(std::memory_order_relaxed); }
 
   void setLimit(int threads) {
     const std::lock_guard lock(mutex_);
-    limit_ = threads;
-    if (!queue_.empty()) grow(threads);
-    wake_.notify_all();
+    load_.limit = threads;
+    schedule_.setLimit(threads);
+    seatJobs();
   }
 
   bool runShared(Index pieces, LoopBody body) {
     const int seats = static_cast<int>(std::min<Index>(limit(), pieces)) - 1;
     if (seats < 1 || !loop_.claim()) return false;
     loop_.open(pieces, body, seats);
-    if (spinning_.load() < seats) {
+    if (spinning_.load() < seats && load_.hasRoom()) {
       const std::lock_guard lock(mutex_);
-      grow(std::min(limit(), seats + static_cast<int>(running_.size())));
+      grow(std::min(limit(), seats + load_.jobs.load()));
       for (int seat = spinning_.load(); seat < seats; ++seat) wake_.notify_one();
     }
     loop_.finish();
@@ -126,14 +156,20 @@ class Pool {
     const std::lock_guard lock(mutex_);
     grow(limit());
     if (threads_ == 0) fail(Code::kTooLarge, "the system refused to start a thread; use the synchronous call");
-    running_.reserve(threads_);
-    queue_.push_back(std::move(job));
-    wake_.notify_one();
+    job->arrival = ++arrivals_;
+    schedule_.add({std::move(job)});
+    seatJobs();
   }
 
   bool withdraw(const BackgroundJob& job) {
     const std::lock_guard lock(mutex_);
-    return std::erase_if(queue_, [&](const auto& queued) { return queued.get() == &job; }) != 0;
+    return schedule_.withdraw(job);
+  }
+
+  void listStatus(Results& out) {
+    const std::lock_guard lock(mutex_);
+    out.number(load_.jobs.load());
+    out.number(static_cast<double>(schedule_.waiting()));
   }
 
   // Jobs must not run on while exit() destroys the statics they use.
@@ -145,6 +181,58 @@ class Pool {
   }
 
  private:
+  using Clock = std::chrono::steady_clock;
+
+  // Watches a job in a trial seat, stops it when the schedule says so, and puts back what it wrote.
+  class Trial final : public Watcher {
+   public:
+    Trial(Pool& pool, Schedule::Entry& entry) : pool_(pool), entry_(entry) {}
+
+    void look(double /*work*/) override {
+      const Schedule::Duration elapsed = Clock::now() - start_;
+      if (elapsed < allowed_.load(std::memory_order_relaxed)) return;
+      const std::lock_guard lock(pool_.mutex_);
+      if (lost_) throw Cancelled{};
+      const Schedule::Duration more = pool_.schedule_.extend(*entry_.job, elapsed, entry_.lane);
+      lost_ = more == Schedule::Duration::zero();
+      pool_.seatJobs();
+      if (lost_) throw Cancelled{};
+      if (more == Schedule::Duration::max()) {
+        entry_.job->task.watcher = nullptr;
+      } else {
+        allowed_ = elapsed + more;
+      }
+    }
+
+    // Nearly every output starts as zeros, which need no copy.
+    void willWrite(double* data, Index size) override {
+      const Span<double> output(data, size);
+      bool isZero = true;
+      inStretches(size, [&](Index start, Index count) {
+        isZero = isZero && std::all_of(data + start, data + start + count, [](double entry) { return entry == 0; });
+      });
+      const BudgetScope copiesAreFree(nullptr);
+      outputs_.emplace_back(output, isZero ? Buffer<double>() : Buffer<double>::copyOf(output));
+    }
+
+    bool isLost() const { return lost_; }
+
+    void undo() const {
+      for (const auto& [output, before] : outputs_) {
+        zeroDoubles(output.re(), output.size());
+        copyDoubles(before.re(), output.re(), before.size());
+      }
+    }
+
+   private:
+    Pool& pool_;
+    Schedule::Entry& entry_;
+    Clock::time_point start_ = Clock::now();
+    std::atomic<Schedule::Duration> allowed_{std::chrono::milliseconds(1)};
+    bool lost_ = false;
+    std::vector<std::pair<Span<double>, Buffer<double>>> outputs_;
+  };
+
   void grow(int threads) {
     try {
       for (; threads_ < threads; ++threads_) std::thread([this] { serve(); }).detach();
@@ -153,15 +241,23 @@ class Pool {
     }
   }
 
-  bool jobReady() const { return !stopped_ && !queue_.empty() && static_cast<int>(running_.size()) < limit(); }
+  // `takers` threads are about to look for a job without being woken.
+  void seatJobs(int takers = 0) {
+    for (Schedule::Entry entry = schedule_.seatNext(); entry.job; entry = schedule_.seatNext()) {
+      ready_.push_back(std::move(entry));
+      jobIsReady_ = true;
+      grow(++load_.jobs + spinning_.load());
+      if (takers-- <= 0) wake_.notify_one();
+    }
+  }
 
   void serve() {
     // A thread starts in the mode of the one that made it, which may have been inside a solve.
     const SubnormalMode mode(SubnormalMode::kKeep);
     std::unique_lock lock(mutex_);
     while (true) {
-      wake_.wait(lock, [&] { return jobReady() || loop_.hasSeat(); });
-      if (jobReady()) {
+      wake_.wait(lock, [&] { return !stopped_ && (!ready_.empty() || (loop_.hasSeat() && load_.hasRoom())); });
+      if (!ready_.empty()) {
         runNextJob(lock);
       } else {
         lock.unlock();
@@ -171,45 +267,64 @@ class Pool {
     }
   }
 
-  void runNextJob(std::unique_lock<std::mutex>& lock) {
-    std::shared_ptr<BackgroundJob> job = std::move(queue_.front());
-    queue_.pop_front();
-    running_.push_back(job.get());
-    lock.unlock();
-    job->run();
-    lock.lock();
-    std::erase(running_, job.get());
-    jobEnded_.notify_all();
-    lock.unlock();
-    job.reset();
-    lock.lock();
+  // False when the job lost its seat before the end.
+  bool runInSeat(Schedule::Entry& entry) {
+    BackgroundJob& job = *entry.job;
+    Trial trial(*this, entry);
+    if (entry.lane != Schedule::kRegular) job.task.watcher = &trial;
+    job.run();
+    job.task.watcher = nullptr;
+    if (trial.isLost()) trial.undo();
+    return !trial.isLost();
   }
 
-  bool jobWaits() {
-    const std::unique_lock lock(mutex_, std::try_to_lock);
-    return lock.owns_lock() && jobReady();
+  void runNextJob(std::unique_lock<std::mutex>& lock) {
+    Schedule::Entry entry = std::move(ready_.front());
+    ready_.pop_front();
+    jobIsReady_ = !ready_.empty();
+    BackgroundJob* job = entry.job.get();
+    running_.push_back(job);
+    lock.unlock();
+    const bool ended = runInSeat(entry);
+    lock.lock();
+    schedule_.unseat(*job);
+    // Whoever cancels sets the flag and then takes the lock, so the job is either finished here or found waiting.
+    const bool isDone = ended || job->task.cancelled;
+    if (!isDone) schedule_.add(entry);
+    --load_.jobs;
+    seatJobs(1);
+    if (isDone) {
+      lock.unlock();
+      job->finish();
+      lock.lock();
+    }
+    running_.erase(std::find(running_.begin(), running_.end(), job));
+    jobEnded_.notify_all();
   }
 
   void helpWhileLoopsCome() {
-    using Clock = std::chrono::steady_clock;
     spinning_.fetch_add(1);
-    for (auto deadline = Clock::now() + kSpinTime; Clock::now() < deadline && !jobWaits();) {
+    for (auto deadline = Clock::now() + kSpinTime; Clock::now() < deadline && !jobIsReady_ && load_.hasRoom();) {
       for (int spins = 0; spins < 64 && !loop_.hasSeat(); ++spins) relaxProcessor();
       if (!loop_.hasSeat()) continue;
-      loop_.help();
+      loop_.help(load_);
       deadline = Clock::now() + kSpinTime;
     }
     spinning_.fetch_sub(1);
   }
 
   SharedLoop loop_;
-  std::atomic<int> limit_{1};
+  Load load_;
   std::atomic<int> spinning_{0};
+  std::atomic<bool> jobIsReady_{false};
   std::mutex mutex_;
   std::condition_variable wake_;
   std::condition_variable jobEnded_;
-  std::deque<std::shared_ptr<BackgroundJob>> queue_;
+  Schedule schedule_;
+  // Seated, and not yet taken by a thread.
+  std::deque<Schedule::Entry> ready_;
   std::vector<BackgroundJob*> running_;
+  std::uint64_t arrivals_ = 0;
   int threads_ = 0;
   bool stopped_ = false;
 };
@@ -223,6 +338,10 @@ Pool& pool() {
   }();
   return *instance;
 }
+
+void poolStatus(Arguments& /*in*/, Results& out) { pool().listStatus(out); }
+
+const RoutineEntry poolStatusEntry{"poolStatus", poolStatus};
 
 }  // namespace
 
