@@ -43,3 +43,18 @@ test('every export has a description, and every function and class an example', 
   expect(symbols.length).toBeGreaterThan(100);
   expect(symbols.filter((symbol) => !isDocumented(symbol)).map(({ name }) => name)).toEqual([]);
 });
+
+test('every public field and method has a description', () => {
+  const missing = entryPoints()
+    .flatMap(({ output }) =>
+      checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(`${output}.d.ts`))),
+    )
+    .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol))
+    .flatMap((owner) =>
+      [...(owner.members?.values() ?? [])]
+        .filter(({ flags, name }) => flags & ts.SymbolFlags.ClassMember && !name.startsWith('#'))
+        .filter((member) => member.getDocumentationComment(checker).length === 0)
+        .map((member) => `${owner.name}.${member.name}`),
+    );
+  expect(missing.join(' ')).toBe('');
+});
