@@ -11,6 +11,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
+#include "generators/normal_factors.h"
 
 namespace structsolve {
 namespace {
@@ -43,43 +44,6 @@ BlockGenerator<S> normalGenerator(const BlockToeplitz<S>& t, double damping) {
   return generator;
 }
 
-// L·L*, with the block columns of L end to end.
-template <Scalar S>
-class BlockCholeskyFactor final : public Factorization<S> {
- public:
-  explicit BlockCholeskyFactor(const BlockGenerator<S>& generator)
-      : n_(generator.leading.rows()), size_(generator.leading.columns()), entries_(n_ * (n_ + size_) / 2) {
-    blockCholesky<S>(generator, [&](Index first, DenseView<S> columns) { copy(columns, panel(first)); });
-  }
-
-  void solve(View<S> b, Span<S> x) const override {
-    copy(b, x);
-    for (Index first = 0; first < n_; first += size_) {
-      solveTriangular<S>(Triangle::kLower, diagonal(first), x.slice(first, size_));
-      addProduct<S>(-1, below(first), x.slice(first, size_), x.from(first + size_));
-    }
-    checkpoint();
-    for (Index first = n_ - size_; first >= 0; first -= size_) {
-      addProduct<S>(-1, below(first).adjoint(), x.from(first + size_), x.slice(first, size_));
-      solveTriangular<S>(Triangle::kLower, diagonal(first).adjoint(), x.slice(first, size_));
-    }
-  }
-
-  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
-  double bytes() const override { return entries_.bytes(); }
-
- private:
-  DenseSpan<S> panel(Index first) const {
-    return {entries_.from(first * (2 * n_ + size_ - first) / 2), n_ - first, size_};
-  }
-  DenseView<S> diagonal(Index first) const { return panel(first).rowRange(0, size_); }
-  DenseView<S> below(Index first) const { return panel(first).rowRange(size_, n_ - first - size_); }
-
-  Index n_;
-  Index size_;
-  Buffer<S> entries_;
-};
-
 template <Scalar S>
 LeastSquaresMethod<S> blockSeminormalMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   return {.bytes = blockNormalBytes<S>(t.shape()) + leastSquaresBytes(t),
@@ -96,7 +60,11 @@ const MethodEntry<BlockToeplitz, blockSeminormalMethod<double>, blockSeminormalM
 template <Scalar S>
 FactorizationPtr<S> factorBlockNormal(const BlockToeplitz<S>& t, double damping) {
   try {
-    return std::make_unique<BlockCholeskyFactor<S>>(normalGenerator(t, damping));
+    classical::PackedTriangle<S> triangle(classical::Half::kLower, std::min(t.rows(), t.columns()));
+    blockCholesky<S>(normalGenerator(t, damping), [&](Index first, DenseView<S> columns) {
+      for (Index j = 0; j < columns.columns(); ++j) copy(columns.column(j).from(j), triangle.column(first + j));
+    });
+    return normalInverse(std::move(triangle));
   } catch (const Error& error) {
     if (error.code != Code::kNotPositiveDefinite) throw;
     fail(Code::kBreakdown, "the matrix is too near rank deficiency for the normal equations; add damping or try ",

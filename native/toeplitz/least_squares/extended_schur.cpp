@@ -8,16 +8,12 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
-#include "toeplitz/least_squares/normal_factors.h"
+#include "generators/normal_factors.h"
 #include "toeplitz/least_squares/tall_toeplitz.h"
 
 namespace structsolve {
 namespace {
 
-// The entries of B, which are below 2, are rounded to about this many bits.
-constexpr int kKeptBits = 64;
-// A transform gives a sum of integer products exactly, after rounding, while the sum stays under 2 to this power.
-constexpr int kExactBits = 45;
 // A damping this far below ‖B‖ keeps the pivots of a rank-deficient B above their rounding errors.
 constexpr double kMinDamping = 1e-14;
 
@@ -30,63 +26,20 @@ extended::Real realPartOf(extended::Real a) { return a; }
 extended::Real realPartOf(const extended::Pair& a) { return a.re; }
 extended::Real times(extended::Real factor, extended::Real a) { return factor * a; }
 extended::Pair times(extended::Real factor, const extended::Pair& a) { return {factor * a.re, factor * a.im}; }
-double nearestInteger(double a) { return std::rint(a); }
-Complex nearestInteger(Complex a) { return {std::rint(a.re), std::rint(a.im)}; }
 
-// B as a sum of matrices of small integers, each times a power of two, whose products have no rounding error.
+// The slices of the precise product, each with its transform.
+constexpr double kProductVectors = 24;
+
+// The first column of B*·B.
 template <Scalar S>
-class Digits {
- public:
-  explicit Digits(const TallToeplitz<S>& b)
-      : b_(b),
-        bits_((kExactBits + 1 - exponentOf(static_cast<double>(b.m + b.n))) / 2),
-        count_(static_cast<int>(ceilDivide(kKeptBits, bits_))) {}
-
-  // Diagonal k of that sum.
-  S diagonal(Index k) const { return roundedTo(count_ - 1, b_.diagonal(k)); }
-
-  // The first column of B*·B.
-  std::vector<Wide<S>> normalColumn() const {
-    std::vector<Buffer<S>> columns;
-    columns.reserve(count_);
-    for (int place = 0; place < count_; ++place) columns.push_back(digitsAt(place, 0));
-    std::vector<Wide<S>> sum(b_.n);
-    const Buffer<S> product(b_.n);
-    for (int left = 0; left < count_; ++left) {
-      const Toeplitz<S> digits(b_.m, b_.n, digitsAt(left, 1 - b_.n));
-      for (int right = 0; right < count_; ++right) {
-        checkpoint();
-        digits.applyAdjoint(columns[right], product);
-        for (Index j = 0; j < b_.n; ++j) {
-          const S integer = nearestInteger(timesPowerOfTwo(S(product[j]), digits.exponent()));
-          sum[j] = sum[j] + extended::widen(integer * (unitOf(left) * unitOf(right)));
-        }
-      }
-    }
-    return sum;
-  }
-
-  double bytes() const { return bytesOf<S>((count_ + 3.0) * static_cast<double>(b_.m + b_.n)); }
-
- private:
-  double unitOf(int place) const { return std::ldexp(4.0, -bits_ * (place + 1)); }
-  S roundedTo(int place, S value) const { return nearestInteger(value / unitOf(place)) * unitOf(place); }
-
-  // Of the diagonals from `first` on.
-  Buffer<S> digitsAt(int place, Index first) const {
-    const double fine = 1 / unitOf(place);
-    const double base = std::ldexp(1.0, bits_);
-    const double coarse = fine / base;
-    return Buffer<S>::tabulate(b_.m - first, [&](Index k) {
-      const S value = b_.diagonal(first + k);
-      return nearestInteger(value * fine) - nearestInteger(value * coarse) * base;
-    });
-  }
-
-  TallToeplitz<S> b_;
-  int bits_;
-  int count_;
-};
+std::vector<Wide<S>> normalColumnOf(const TallToeplitz<S>& b) {
+  const ExtendedBuffer<S> sum(b.n);
+  const auto first = Buffer<S>::tabulate(b.m, [&](Index k) { return b.diagonal(k); });
+  b.t.preciseProduct(kMaxExtraBits)(!b.b.isAdjoint(), first, sum);
+  std::vector<Wide<S>> column(b.n);
+  for (Index j = 0; j < b.n; ++j) column[j] = extended::widen(sum[j].high) + extended::widen(sum[j].low);
+  return column;
+}
 
 // weight·v·v*, one term of N − Z·N·Zᵀ.
 template <Scalar S>
@@ -130,8 +83,7 @@ void absorb(Term<S>& pivot, Term<S>& other, Index k) {
 
 template <Scalar S>
 FactorizationPtr<S> factorNormalExtended(const TallToeplitz<S>& b, double damping) {
-  const Digits<S> digits(b);
-  Term<S> pivot{{}, digits.normalColumn()};
+  Term<S> pivot{{}, normalColumnOf(b)};
   pivot.weight = realPartOf(pivot.v[0]) + extended::Real{damping} * extended::Real{damping};
   for (Wide<S>& entry : pivot.v) entry = times(extended::Real{1} / pivot.weight, entry);
   pivot.v[0] = extended::widen(S{1});
@@ -139,8 +91,8 @@ FactorizationPtr<S> factorNormalExtended(const TallToeplitz<S>& b, double dampin
   // B's first row, its last, and the first column of N again. Their first entries are never read.
   std::array<Term<S>, 3> others{{{{1}, pivot.v}, {{-1}, pivot.v}, {extended::Real{} - pivot.weight, pivot.v}}};
   for (Index j = 1; j < b.n; ++j) {
-    others[0].v[j] = extended::widen(conj(digits.diagonal(-j)));
-    others[1].v[j] = extended::widen(conj(digits.diagonal(b.m - j)));
+    others[0].v[j] = extended::widen(conj(b.diagonal(-j)));
+    others[1].v[j] = extended::widen(conj(b.diagonal(b.m - j)));
   }
 
   classical::PackedTriangle<S> triangle(classical::Half::kLower, b.n);
@@ -164,7 +116,7 @@ LeastSquaresMethod<S> extendedSchurMethod(const Toeplitz<S>& t, const Rung& rung
     return correctedSeminormalFactors<S>(b.t, factorNormalExtended(b, std::fmax(damping, kMinDamping * b.t.norm())),
                                          damping);
   };
-  return {.bytes = normalFactorBytes<S>(b.n) + std::fmax(Digits<S>(b).bytes(), leastSquaresBytes(t)),
+  return {.bytes = normalFactorBytes<S>(b.n) + std::fmax(bytesOf<S>(kProductVectors * static_cast<double>(b.m + b.n)), leastSquaresBytes(t)),
           .factor = factor,
           .stable = true};
 }

@@ -10,7 +10,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
-#include "toeplitz/least_squares/normal_factors.h"
+#include "generators/normal_factors.h"
 #include "toeplitz/least_squares/tall_toeplitz.h"
 #include "toeplitz/mirror.h"
 

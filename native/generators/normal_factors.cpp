@@ -1,4 +1,4 @@
-#include "toeplitz/least_squares/normal_factors.h"
+#include "generators/normal_factors.h"
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
