@@ -42,6 +42,7 @@ export type ErrorCode =
  * ```
  */
 export class StructSolveError extends Error {
+  /** The same for every error of this package. */
   override readonly name = 'StructSolveError';
   /** The cause, which stays the same from release to release. */
   readonly code: ErrorCode;

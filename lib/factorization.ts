@@ -12,7 +12,7 @@ import { reject, StructSolveError } from './errors';
 import { isObject, readFields, readOptions } from './input/scalars';
 import type { StructuredMatrix } from './matrix';
 import type { AsyncOptions, FactoredSolveOptions, LogDeterminant, Solution } from './options';
-import type { Field, FieldOf, Join, Vector, VectorInput } from './types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from './types';
 
 /** The power method keeps a vector and its image. */
 const RCOND_VECTORS = 2;
@@ -67,8 +67,10 @@ export class Factorization<F extends Field = Field> extends NativeObject {
     return methodAt(this.#plan, this.#rung);
   }
 
+  // The type parameters match a matrix's, so that what fromJSON returns can solve whichever it is.
+
   /** Solves A·x = b. `tolerance` and `maxMemory` default to those given to `factor`. */
-  solve<B extends VectorInput>(
+  solve<B extends VectorInput = Untyped, _N extends string = string>(
     b: B,
     options?: FactoredSolveOptions<Vector<Join<F, FieldOf<B>>>>,
   ): Solution<Join<F, FieldOf<B>>>;
@@ -77,7 +79,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   }
 
   /** Solves for each right side, across threads. */
-  solveMany<B extends VectorInput>(
+  solveMany<B extends VectorInput = Untyped, _N extends string = string>(
     bs: readonly B[],
     options?: FactoredSolveOptions<readonly Vector<Join<F, FieldOf<B>>>[]>,
   ): Solution<Join<F, FieldOf<B>>>[];
@@ -86,7 +88,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   }
 
   /** `solve` off the event loop. */
-  solveAsync<B extends VectorInput>(
+  solveAsync<B extends VectorInput = Untyped, _N extends string = string>(
     b: B,
     options?: FactoredSolveOptions<Vector<Join<F, FieldOf<B>>>> & AsyncOptions,
   ): Promise<Solution<Join<F, FieldOf<B>>>>;
@@ -95,7 +97,7 @@ export class Factorization<F extends Field = Field> extends NativeObject {
   }
 
   /** `solveMany` off the event loop. */
-  solveManyAsync<B extends VectorInput>(
+  solveManyAsync<B extends VectorInput = Untyped, _N extends string = string>(
     bs: readonly B[],
     options?: FactoredSolveOptions<readonly Vector<Join<F, FieldOf<B>>>[]> & AsyncOptions,
   ): Promise<Solution<Join<F, FieldOf<B>>>[]>;

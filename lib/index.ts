@@ -19,6 +19,7 @@ export * from './grid';
 export { fromJSON, fromJSONAsync, type ReadOptions } from './json';
 export { type BlockHessenbergSpec, type BlocksInput, blockHessenberg } from './markov/hessenberg';
 export type { StructuredMatrix } from './matrix';
+export type { MethodName, Named, PivotingName, PreconditionerName } from './names';
 export type * from './options';
 export * from './quasiseparable';
 export { concurrency, simd } from './runtime';

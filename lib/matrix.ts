@@ -22,7 +22,7 @@ import type {
   Solution,
   SolveOptions,
 } from './options';
-import type { DenseMatrix, Field, FieldOf, Join, Vector, VectorInput } from './types';
+import type { DenseMatrix, Field, FieldOf, Join, ResultVector, Untyped, Vector, VectorInput } from './types';
 import { conjugated, mapParts, newVector } from './vectors';
 
 /** What a structure can do beyond the verbs. Code asks this, and never tests `kind`. */
@@ -154,7 +154,10 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * toeplitz({ column: [2, 1] }).multiply([1, 1]); // 3, 3
    * ```
    */
-  multiply<X extends VectorInput>(x: X, options?: { out?: Vector<Join<F, FieldOf<X>>> }): Vector<Join<F, FieldOf<X>>>;
+  multiply<X extends VectorInput>(
+    x: X,
+    options?: { out?: Vector<Join<F, FieldOf<X>>> },
+  ): ResultVector<Join<F, FieldOf<X>>>;
   multiply(x: unknown, options?: unknown): Vector {
     return multiply(this, x, options);
   }
@@ -169,9 +172,9 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * const { x, backwardError } = toeplitz({ column: [2, 1] }).solve([3, 3]); // x is 1, 1
    * ```
    */
-  solve<B extends VectorInput>(
+  solve<B extends VectorInput = Untyped, N extends string = string>(
     b: B,
-    options?: SolveOptions<Vector<Join<F, FieldOf<B>>>>,
+    options?: SolveOptions<Vector<Join<F, FieldOf<B>>>, N>,
   ): Solution<Join<F, FieldOf<B>>>;
   solve(b: unknown, options?: unknown): Solution {
     return solveSides(this, 'solve', ONE, b, options)[0];
@@ -187,9 +190,9 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * const [first, second] = toeplitz({ column: [2, 1] }).solveMany([[3, 3], [1, -1]]);
    * ```
    */
-  solveMany<B extends VectorInput>(
+  solveMany<B extends VectorInput = Untyped, N extends string = string>(
     bs: readonly B[],
-    options?: SolveOptions<readonly Vector<Join<F, FieldOf<B>>>[]>,
+    options?: SolveOptions<readonly Vector<Join<F, FieldOf<B>>>[], N>,
   ): Solution<Join<F, FieldOf<B>>>[];
   solveMany(bs: unknown, options?: unknown): Solution[] {
     return solveSides(this, 'solve', MANY, bs, options);
@@ -205,18 +208,18 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * const { x } = await toeplitz({ column: [2, 1] }).solveAsync([3, 3]);
    * ```
    */
-  solveAsync<B extends VectorInput>(
+  solveAsync<B extends VectorInput = Untyped, N extends string = string>(
     b: B,
-    options?: SolveOptions<Vector<Join<F, FieldOf<B>>>> & AsyncOptions,
+    options?: SolveOptions<Vector<Join<F, FieldOf<B>>>, N> & AsyncOptions,
   ): Promise<Solution<Join<F, FieldOf<B>>>>;
   async solveAsync(b: unknown, options?: unknown): Promise<Solution> {
     return (await solveSidesAsync(this, 'solve', ONE_ASYNC, b, options))[0];
   }
 
   /** `solveMany` off the event loop. */
-  solveManyAsync<B extends VectorInput>(
+  solveManyAsync<B extends VectorInput = Untyped, N extends string = string>(
     bs: readonly B[],
-    options?: SolveOptions<readonly Vector<Join<F, FieldOf<B>>>[]> & AsyncOptions,
+    options?: SolveOptions<readonly Vector<Join<F, FieldOf<B>>>[], N> & AsyncOptions,
   ): Promise<Solution<Join<F, FieldOf<B>>>[]>;
   solveManyAsync(bs: unknown, options?: unknown): Promise<Solution[]> {
     return solveSidesAsync(this, 'solve', MANY_ASYNC, bs, options);
@@ -232,48 +235,48 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * const { x, residualNorm } = toeplitz({ column: [4, 1, 0.5], row: [4, 2] }).leastSquares([1, 2, 3]);
    * ```
    */
-  leastSquares<B extends VectorInput>(
+  leastSquares<B extends VectorInput = Untyped, N extends string = string>(
     b: B,
-    options?: LeastSquaresOptions<Vector<Join<F, FieldOf<B>>>>,
+    options?: LeastSquaresOptions<Vector<Join<F, FieldOf<B>>>, N>,
   ): LeastSquaresSolution<Join<F, FieldOf<B>>>;
   leastSquares(b: unknown, options?: unknown): Solution {
     return solveSides(this, 'leastSquares', ONE, b, options)[0];
   }
 
   /** `leastSquares` for each right side, with one factorization. */
-  leastSquaresMany<B extends VectorInput>(
+  leastSquaresMany<B extends VectorInput = Untyped, N extends string = string>(
     bs: readonly B[],
-    options?: LeastSquaresOptions<readonly Vector<Join<F, FieldOf<B>>>[]>,
+    options?: LeastSquaresOptions<readonly Vector<Join<F, FieldOf<B>>>[], N>,
   ): LeastSquaresSolution<Join<F, FieldOf<B>>>[];
   leastSquaresMany(bs: unknown, options?: unknown): Solution[] {
     return solveSides(this, 'leastSquares', MANY, bs, options);
   }
 
   /** `leastSquares` off the event loop. */
-  leastSquaresAsync<B extends VectorInput>(
+  leastSquaresAsync<B extends VectorInput = Untyped, N extends string = string>(
     b: B,
-    options?: LeastSquaresOptions<Vector<Join<F, FieldOf<B>>>> & AsyncOptions,
+    options?: LeastSquaresOptions<Vector<Join<F, FieldOf<B>>>, N> & AsyncOptions,
   ): Promise<LeastSquaresSolution<Join<F, FieldOf<B>>>>;
   async leastSquaresAsync(b: unknown, options?: unknown): Promise<Solution> {
     return (await solveSidesAsync(this, 'leastSquares', ONE_ASYNC, b, options))[0];
   }
 
   /** `leastSquaresMany` off the event loop. */
-  leastSquaresManyAsync<B extends VectorInput>(
+  leastSquaresManyAsync<B extends VectorInput = Untyped, N extends string = string>(
     bs: readonly B[],
-    options?: LeastSquaresOptions<readonly Vector<Join<F, FieldOf<B>>>[]> & AsyncOptions,
+    options?: LeastSquaresOptions<readonly Vector<Join<F, FieldOf<B>>>[], N> & AsyncOptions,
   ): Promise<LeastSquaresSolution<Join<F, FieldOf<B>>>[]>;
   leastSquaresManyAsync(bs: unknown, options?: unknown): Promise<Solution[]> {
     return solveSidesAsync(this, 'leastSquares', MANY_ASYNC, bs, options);
   }
 
   /** Factors once, for right sides that come later. */
-  factor(options?: FactorOptions): Factorization<F> {
+  factor<N extends string = string>(options?: FactorOptions<N>): Factorization<F> {
     return now(factorWork(this, options));
   }
 
   /** `factor` off the event loop. */
-  factorAsync(options?: FactorOptions & AsyncOptions): Promise<Factorization<F>> {
+  factorAsync<N extends string = string>(options?: FactorOptions<N> & AsyncOptions): Promise<Factorization<F>> {
     return inBackground(options, (own) => factorWork(this, own));
   }
 
@@ -287,13 +290,13 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * const { sign, logAbs } = toeplitz({ column: [2, 1] }).logDet(); // 1 and log 3
    * ```
    */
-  logDet(options?: FactorOptions): LogDeterminant<F> {
+  logDet<N extends string = string>(options?: FactorOptions<N>): LogDeterminant<F> {
     const plan = planFor(requireSquare(this, 'logDet'), 'logDet', 0, readOptions(options, FACTOR_KEYS.sync));
     return logDeterminantFrom(run('logDet', this.#complex, ...nativeLadder(plan), ...this.keyed()), this.field);
   }
 
   /** `logDet` off the event loop. */
-  async logDetAsync(options?: FactorOptions & AsyncOptions): Promise<LogDeterminant<F>> {
+  async logDetAsync<N extends string = string>(options?: FactorOptions<N> & AsyncOptions): Promise<LogDeterminant<F>> {
     const fields = readOptions(options, FACTOR_KEYS.async);
     const ladder = nativeLadder(planFor(requireSquare(this, 'logDet'), 'logDet', 0, fields));
     const determinant = await runAsync(readAsyncOptions(fields), 'logDet', this.#complex, ...ladder, ...this.keyed());
@@ -301,12 +304,12 @@ export abstract class StructuredMatrix<F extends Field = Field> {
   }
 
   /** An estimate of the reciprocal condition number in the 2-norm: near 1e-16, or 0, for a singular matrix. */
-  rcond(options?: FactorOptions): number {
+  rcond<N extends string = string>(options?: FactorOptions<N>): number {
     return now(rcondWork(this, options));
   }
 
   /** `rcond` off the event loop. */
-  rcondAsync(options?: FactorOptions & AsyncOptions): Promise<number> {
+  rcondAsync<N extends string = string>(options?: FactorOptions<N> & AsyncOptions): Promise<number> {
     return inBackground(options, (own) => rcondWork(this, own));
   }
 
@@ -339,7 +342,7 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * toeplitz({ column: [5, 4, 3, 2, 1] }).explain(); // [{ method: 'levinson' }, { method: 'dense' }]
    * ```
    */
-  explain(options?: Omit<SolveOptions, 'out' | 'initialGuess'>): PlannedMethod[];
+  explain<N extends string = string>(options?: Omit<SolveOptions<Vector, N>, 'out' | 'initialGuess'>): PlannedMethod[];
   explain(options?: unknown): PlannedMethod[] {
     return explained(planOf(requireSquare(this, 'solve'), 'solve', 1, readOptions(options, EXPLAIN_KEYS)).steps);
   }

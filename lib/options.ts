@@ -1,5 +1,6 @@
 // The options and results of the verbs.
-import type { Field, Scalar, Vector, VectorInput } from './types';
+import type { MethodName, Named, PivotingName, PreconditionerName } from './names';
+import type { Field, ResultVector, Scalar, Vector, VectorInput } from './types';
 
 declare global {
   /** Filled in by the types of Node or of the DOM, so that a project with neither still compiles. */
@@ -51,13 +52,13 @@ export interface LimitOptions {
  * const factors = toeplitz({ column: [0, 1, 2] }).factor({ method: 'gko', pivoting: 'gu' });
  * ```
  */
-export interface FactorOptions extends LimitOptions {
+export interface FactorOptions<N extends string = string> extends LimitOptions {
   /** `'auto'`, the default, tries methods from the cheapest to the safest. A named method runs alone. */
-  method?: string;
+  method?: Named<N, MethodName>;
   /** For `pcg` and `gmres`. */
-  preconditioner?: string;
+  preconditioner?: Named<N, PreconditionerName>;
   /** For pivoted elimination. */
-  pivoting?: string;
+  pivoting?: Named<N, PivotingName>;
   /** The most steps of an iterative method. */
   maxIterations?: number;
 }
@@ -106,12 +107,14 @@ export interface FactoredSolveOptions<Out = Vector> extends LimitOptions {
  * const { rcond, forwardErrorBound } = T.solve([1, 2, 3], { method: 'levinson', condition: true });
  * ```
  */
-export interface SolveOptions<Out = Vector> extends Omit<FactorOptions, 'preconditioner'>, FactoredSolveOptions<Out> {
+export interface SolveOptions<Out = Vector, N extends string = string>
+  extends Omit<FactorOptions<N>, 'preconditioner'>,
+    FactoredSolveOptions<Out> {
   /**
    * The name of one for `pcg`, `gmres` and `lsqr`, or the `Factorization` of a matrix near this one, which every matrix takes.
    * For least squares that is damped or not square, they are of one near A*A + λ²I, or AA* + λ²I for a wide A.
    */
-  preconditioner?: string | { readonly kind: 'factorization' };
+  preconditioner?: Named<N, PreconditionerName> | { readonly kind: 'factorization' };
 }
 
 /**
@@ -124,7 +127,8 @@ export interface SolveOptions<Out = Vector> extends Omit<FactorOptions, 'precond
  * const { x } = toeplitz({ column: [1, 1] }).leastSquares([1, 0], { damping: 0.1 });
  * ```
  */
-export interface LeastSquaresOptions<Out = Vector> extends Omit<SolveOptions<Out>, 'accuracy'> {
+export interface LeastSquaresOptions<Out = Vector, N extends string = string>
+  extends Omit<SolveOptions<Out, N>, 'accuracy'> {
   /** The λ in ‖Ax − b‖² + λ²‖x‖². The default is 0. */
   damping?: number;
 }
@@ -141,7 +145,7 @@ export interface LeastSquaresOptions<Out = Vector> extends Omit<SolveOptions<Out
  */
 export interface Solution<F extends Field = Field> {
   /** The solution: `out` itself, when that was given. */
-  x: Vector<F>;
+  x: ResultVector<F>;
   /** ‖b − Ax‖ / (‖A‖‖x‖ + ‖b‖) for this x, or the same in balanced units if larger. It is at most `tolerance`. */
   backwardError: number;
   /** The method that gave x. */

@@ -3,13 +3,17 @@ export type Field = 'real' | 'complex';
 
 /** A complex number. */
 export interface Complex {
+  /** The real part. */
   readonly re: number;
+  /** The imaginary part. */
   readonly im: number;
 }
 
 /** A complex vector as results hold it. */
 export interface ComplexVector {
+  /** The real parts. */
   re: Float64Array;
+  /** The imaginary parts. */
   im: Float64Array;
 }
 
@@ -66,7 +70,10 @@ export type DenseInput<V extends VectorInput = VectorInput> =
   | { toArray(): unknown }
   | StridedInput;
 
-/** The field of a scalar or vector input. An argument that was left out counts as real. */
+/** What the data is taken to be when the argument that holds it has no type, as when it comes from `JSON.parse`. */
+export type Untyped = ReturnType<JSON['parse']>;
+
+/** The field of a scalar or vector input. An argument that was left out counts as real, and untyped data stays untyped. */
 export type FieldOf<T> = [T] extends [never]
   ? 'real'
   : T extends { get(index: number): infer Entry }
@@ -75,7 +82,9 @@ export type FieldOf<T> = [T] extends [never]
       : 'complex'
     : T extends number | RealInput | undefined
       ? 'real'
-      : 'complex';
+      : unknown extends T
+        ? T & Field
+        : 'complex';
 
 /** The field of a dense input. That of a mathjs matrix is known only at run time. */
 export type FieldOfDense<D> = [D] extends [never]
@@ -88,16 +97,21 @@ export type FieldOfDense<D> = [D] extends [never]
         ? FieldOf<V>
         : D extends { readonly data: infer V }
           ? FieldOf<V>
-          : Field;
+          : unknown extends D
+            ? D & Field
+            : Field;
 
 /** Complex when either is. */
-export type Join<A extends Field, B extends Field> = A extends 'complex' ? 'complex' : B;
+export type Join<A extends Field, B extends Field> = A extends 'complex' ? 'complex' : A extends 'real' ? B : A;
 
 /** A vector as results hold it. */
-export type Vector<F extends Field = Field> = F extends 'real' ? Float64Array : ComplexVector;
+export type Vector<F extends Field = Field> = F extends 'real' ? Float64Array : F extends 'complex' ? ComplexVector : F;
+
+/** A solution or a product. A real one is known not to be shared memory, which `Blob` and `fetch` ask for. */
+export type ResultVector<F extends Field = Field> = F extends 'real' ? ReturnType<Float64Array['slice']> : Vector<F>;
 
 /** A number of this field. */
-export type Scalar<F extends Field = Field> = F extends 'real' ? number : Complex;
+export type Scalar<F extends Field = Field> = F extends 'real' ? number : F extends 'complex' ? Complex : F;
 
 /**
  * A dense matrix as results hold it, with `data` in row-major order.
@@ -111,7 +125,10 @@ export type Scalar<F extends Field = Field> = F extends 'real' ? number : Comple
  * ```
  */
 export interface DenseMatrix<F extends Field = Field> {
+  /** The number of rows. */
   rows: number;
+  /** The number of columns. */
   columns: number;
+  /** Entry (i, j) is at `i * columns + j`. */
   data: Vector<F>;
 }

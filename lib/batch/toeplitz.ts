@@ -32,7 +32,7 @@ export interface ToeplitzBatch<
 }
 
 /** How to solve a batch. `maxMemory` limits each member. */
-export interface BatchOptions<Out = Vector> extends FactorOptions {
+export interface BatchOptions<Out = Vector, N extends string = string> extends FactorOptions<N> {
   /** Where to write x. */
   out?: Out;
   /** As for `solve`. */
@@ -114,9 +114,14 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
  * console.log(x, failures); // [1, 1, NaN, NaN], [{ index: 1, code: 'ERR_SINGULAR' }]
  * ```
  */
-export function solveToeplitzBatch<C extends VectorInput, B extends VectorInput, R extends VectorInput = never>(
+export function solveToeplitzBatch<
+  C extends VectorInput,
+  B extends VectorInput,
+  R extends VectorInput = never,
+  N extends string = string,
+>(
   batch: ToeplitzBatch<C, R, B>,
-  options?: BatchOptions<Vector<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>>,
+  options?: BatchOptions<Vector<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>, N>,
 ): BatchSolution<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>;
 export function solveToeplitzBatch(batch: unknown, options?: unknown): BatchSolution {
   const { values, finish } = prepare(batch, readOptions(options, SYNC_OPTIONS), true);
@@ -134,9 +139,14 @@ export function solveToeplitzBatch(batch: unknown, options?: unknown): BatchSolu
  * const { x } = await solveToeplitzBatchAsync(batch, { signal: AbortSignal.timeout(60_000) });
  * ```
  */
-export function solveToeplitzBatchAsync<C extends VectorInput, B extends VectorInput, R extends VectorInput = never>(
+export function solveToeplitzBatchAsync<
+  C extends VectorInput,
+  B extends VectorInput,
+  R extends VectorInput = never,
+  N extends string = string,
+>(
   batch: ToeplitzBatch<C, R, B>,
-  options?: BatchOptions<Vector<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>> & AsyncOptions,
+  options?: BatchOptions<Vector<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>, N> & AsyncOptions,
 ): Promise<BatchSolution<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>>;
 export async function solveToeplitzBatchAsync(batch: unknown, options?: unknown): Promise<BatchSolution> {
   const fields = readOptions(options, ASYNC_OPTIONS);

@@ -13,10 +13,15 @@ const MAX_STORED_ENTRIES = 50_000_000;
 
 /** What `toJSON()` gives and `fromJSON()` takes. Only `format`, `version` and `kind` are meant to be read. */
 export interface StoredDocument {
+  /** Marks the document as one of this package. */
   format: 'structsolve';
+  /** The version of the format. */
   version: number;
+  /** The structure or object that was stored. */
   kind: string;
+  /** Its data, in a form that only `fromJSON` should read. */
   content: unknown;
+  /** Shows whether the document has changed since it was written. */
   checksum: string;
 }
 

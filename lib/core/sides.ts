@@ -115,7 +115,7 @@ export class SideList {
       if (outs) copyInto(outs[k], x);
       const at = REPORT_FIELDS * k;
       const solution: Solution = {
-        x: outs?.[k] ?? x,
+        x: (outs?.[k] ?? x) as Solution['x'],
         backwardError: report[at + BACKWARD_ERROR],
         method: methodAt(plan, report[at + RUNG]),
         refinements: report[at + REFINEMENTS],

@@ -8,12 +8,15 @@ import { conjugated, isComplex, lengthOf, partsOf } from '../vectors';
 
 /** The diagonal matrix of these nodes. */
 export interface DiagonalOperator<V extends VectorInput = VectorInput> {
+  /** Names this kind of operator. */
   readonly type: 'diagonal';
+  /** The entries of the diagonal. */
   readonly nodes: V;
 }
 
 /** `'shift'` is Z, which moves a vector down and wraps it around times `wrap`. `'periodic'` is Z + Z⁻¹. */
 export interface ShiftOperator {
+  /** Z, or Z + Z⁻¹. */
   readonly type: 'shift' | 'periodic';
   /** Between 1/16 and 16 in size. */
   readonly wrap: number;
@@ -25,8 +28,11 @@ export interface ShiftOperator {
 
 /** Ones beside the diagonal, which is zero but for its first and last entries. */
 export interface TridiagonalOperator {
+  /** Names this kind of operator. */
   readonly type: 'tridiagonal';
+  /** The top left entry. */
   readonly first: 1 | -1;
+  /** The bottom right entry. */
   readonly last: 1 | -1;
 }
 

@@ -32,8 +32,11 @@ export interface InertiaOptions extends ProbeOptions {
 
 /** A unit lower triangle, a diagonal or block diagonal, and a unit upper triangle. */
 export interface TriangularFactors<F extends Field = Field> {
+  /** Unit lower triangular. */
   L: Factor<F>;
+  /** Diagonal, or block diagonal. */
   D: Factor<F>;
+  /** Unit upper triangular. */
   U: Factor<F>;
 }
 
@@ -45,7 +48,9 @@ export interface BlockFactors<F extends Field = Field> extends TriangularFactors
 
 /** The result of {@link qr}. */
 export interface QrFactors<F extends Field = Field> {
+  /** Of the shape of the matrix, with orthonormal columns. */
   Q: Factor<F>;
+  /** Square and upper triangular. */
   R: Factor<F>;
   /** ‖Q*Qx − x‖/‖x‖ for a random x. */
   orthogonalityError: number;
@@ -53,15 +58,21 @@ export interface QrFactors<F extends Field = Field> {
 
 /** Z has the shape of an hourglass, X of a cross and W of a bow tie. Z and W have unit diagonals. */
 export interface ButterflyFactors<F extends Field = Field> {
+  /** The hourglass. */
   Z: Factor<F>;
+  /** The cross: a diagonal and an antidiagonal. */
   X: Factor<F>;
+  /** The bow tie. */
   W: Factor<F>;
 }
 
 /** The numbers of positive, negative and zero eigenvalues. */
 export interface Inertia {
+  /** How many eigenvalues are positive. */
   positive: number;
+  /** How many are negative. */
   negative: number;
+  /** How many are zero, or negligible. */
   zero: number;
 }
 

@@ -13,6 +13,7 @@ import { readSignedColumns } from './signed_columns';
 
 /** A diagonal block of F, which moves the entries of `size` rows down by `step`. */
 export interface ShiftBlock {
+  /** The rows of the block. */
   size: number;
   /** The default is 1. */
   step?: number;

@@ -10,6 +10,7 @@ const DEFAULT_TOLERANCE = 1e-6;
 
 /** The monic orthogonal polynomials obey `p[k+1](x) = (x − alpha[k])·p[k](x) − beta[k]·p[k−1](x)`. */
 export interface OrthogonalRecurrence<F extends Field = Field> {
+  /** The diagonal of the Jacobi matrix. */
   alpha: Vector<F>;
   /** `beta[0]` is the first moment, the mass of the measure. */
   beta: Vector<F>;

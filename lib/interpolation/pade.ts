@@ -19,7 +19,9 @@ export interface PadeOptions {
 
 /** A quotient of polynomials in rising powers. `denominator[0]` is 1. */
 export interface PadeApproximant<F extends Field = Field> {
+  /** The coefficients above the line, from the constant. */
   numerator: Vector<F>;
+  /** The coefficients below the line, from the constant. */
   denominator: Vector<F>;
 }
 

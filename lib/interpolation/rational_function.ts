@@ -20,9 +20,13 @@ export type Domain = 'disk' | 'half-plane';
 
 /** `D + C·(zI - A)⁻¹·B`; for a function on the disk, `D + z·C·(I - zA)⁻¹·B`. */
 export interface StateSpace<F extends Field = Field> {
+  /** From the state to the state. */
   A: DenseMatrix<F>;
+  /** From the input to the state. */
   B: DenseMatrix<F>;
+  /** From the state to the output. */
   C: DenseMatrix<F>;
+  /** From the input to the output. */
   D: DenseMatrix<F>;
 }
 

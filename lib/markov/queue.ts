@@ -44,7 +44,9 @@ export interface QueueState {
 
 /** The number of customers that a stream carries in a long time t has mean `rate·t` and variance `varianceRate·t`. */
 export interface TrafficMoments {
+  /** The mean number of customers in a unit of time. */
   rate: number;
+  /** How fast the variance of their number grows. */
   varianceRate: number;
 }
 

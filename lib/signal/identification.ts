@@ -9,7 +9,7 @@ import type { FieldOf, Join, Vector, VectorInput } from '../types';
 import { lengthOf, mapParts, newDoubles } from '../vectors';
 
 /** The options of {@link identifyFilter}: its own two, and those of `leastSquares`. */
-export interface IdentifyFilterOptions<Out = Vector> extends LeastSquaresOptions<Out> {
+export interface IdentifyFilterOptions<Out = Vector, N extends string = string> extends LeastSquaresOptions<Out, N> {
   /** The number of taps. */
   length: number;
   /** The input before its first sample. With `'unknown'`, the first `length - 1` outputs are left out of the fit. */
@@ -17,7 +17,7 @@ export interface IdentifyFilterOptions<Out = Vector> extends LeastSquaresOptions
 }
 
 /** The options of {@link deconvolve}: its own, and those of `leastSquares`. */
-export interface DeconvolveOptions<Out = Vector> extends LeastSquaresOptions<Out> {
+export interface DeconvolveOptions<Out = Vector, N extends string = string> extends LeastSquaresOptions<Out, N> {
   /** The part of the convolution that `output` is, as in `convolve`. The default is `'full'`. */
   mode?: 'full' | 'same' | 'valid';
 }
@@ -50,10 +50,10 @@ function convolutionMatrix(taps: Vector, first: number, rows: number, columns: n
  * const { x: taps, residualNorm } = identifyFilter([1, 2, 0, -1], [2, 5, 2, -2], { length: 2 }); // 2, 1
  * ```
  */
-export function identifyFilter<I extends VectorInput, O extends VectorInput>(
+export function identifyFilter<I extends VectorInput, O extends VectorInput, N extends string = string>(
   input: I,
   output: O,
-  options: IdentifyFilterOptions<Vector<Join<FieldOf<I>, FieldOf<O>>>>,
+  options: IdentifyFilterOptions<Vector<Join<FieldOf<I>, FieldOf<O>>>, N>,
 ): LeastSquaresSolution<Join<FieldOf<I>, FieldOf<O>>>;
 export function identifyFilter(givenInput: unknown, givenOutput: unknown, options: unknown): LeastSquaresSolution {
   const { length, past = 'zero', ...solving } = readFields(options, 'options', IDENTIFY_KEYS);
@@ -80,10 +80,10 @@ export function identifyFilter(givenInput: unknown, givenOutput: unknown, option
  * const smooth = deconvolve([4, 6, 4, 1], [0.25, 0.5, 0.25], { mode: 'same', damping: 0.01 });
  * ```
  */
-export function deconvolve<O extends VectorInput, K extends VectorInput>(
+export function deconvolve<O extends VectorInput, K extends VectorInput, N extends string = string>(
   output: O,
   kernel: K,
-  options?: DeconvolveOptions<Vector<Join<FieldOf<O>, FieldOf<K>>>>,
+  options?: DeconvolveOptions<Vector<Join<FieldOf<O>, FieldOf<K>>>, N>,
 ): LeastSquaresSolution<Join<FieldOf<O>, FieldOf<K>>>;
 export function deconvolve(givenOutput: unknown, givenKernel: unknown, options?: unknown): LeastSquaresSolution {
   const { mode = 'full', ...solving } = readOptions(options, DECONVOLVE_KEYS);

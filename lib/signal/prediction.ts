@@ -9,6 +9,7 @@ import { isComplex, lengthOf, mapParts, newDoubles, newVector } from '../vectors
 
 /** The model `x[t] = Σ coefficients[k]·x[t-1-k] + noise`. */
 export interface Autoregression<F extends Field = Field> {
+  /** The weights of the past values, from the latest. */
   coefficients: Vector<F>;
   /** The partial autocorrelations: entry k is the last coefficient of the model of order k + 1. */
   reflection: Vector<F>;
@@ -18,8 +19,11 @@ export interface Autoregression<F extends Field = Field> {
 
 /** One model for each member of a batch, end to end. Every entry of a member that failed is NaN. */
 export interface AutoregressionBatch<F extends Field = Field> {
+  /** `order` weights for each member. */
   coefficients: Vector<F>;
+  /** `order` partial autocorrelations for each member. */
   reflection: Vector<F>;
+  /** The variance of each member's noise. */
   variance: Float64Array;
   /** In rising order of index. */
   failures: BatchFailure[];

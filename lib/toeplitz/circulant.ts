@@ -5,7 +5,7 @@ import { type Steps, step } from '../core/step';
 import { readFields, readScalar, toComplex } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix, Traits } from '../matrix';
-import type { Field, FieldOf, Join, Scalar, ScalarInput, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Scalar, ScalarInput, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, isZeroAt, lengthOf, nativeScalar } from '../vectors';
 import { bandwidthOf, TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
@@ -77,7 +77,7 @@ export class Circulant<F extends Field = Field> extends ToeplitzFamily<F> {
  * const { x, method } = circulant({ column: [4, 1, 0, 1] }).solve([1, 2, 3, 4]); // by 'fft'
  * ```
  */
-export function circulant<C extends VectorInput, W extends ScalarInput = number>(
+export function circulant<C extends VectorInput = Untyped, W extends ScalarInput = number>(
   spec: CirculantSpec<C, W>,
 ): StructuredMatrix<Join<FieldOf<C>, FieldOf<W>>> {
   const { column, wrap = 1 } = readFields(spec, 'the argument of circulant', KEYS);

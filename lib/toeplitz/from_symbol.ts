@@ -31,7 +31,9 @@ export interface SpectralBounds {
 
 /** The result of {@link toeplitzFromSymbol}. */
 export interface ToeplitzWithBounds<IsComplex extends boolean = boolean> {
+  /** The Toeplitz matrix of the symbol. */
   matrix: StructuredMatrix<IsComplex extends true ? 'complex' : 'real'>;
+  /** What the symbol tells of its spectrum. */
   bounds: SpectralBounds;
 }
 

@@ -5,7 +5,7 @@ import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix, Traits } from '../matrix';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { concatenated, conjugated, isComplex, isZeroAt, lengthOf, mapParts } from '../vectors';
 import { bandwidthOf, TOEPLITZ_METHODS, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
@@ -81,7 +81,7 @@ export class Hankel<F extends Field = Field> extends ToeplitzFamily<F> {
  * const { x } = hankel({ column: [1, 2, 3], lastRow: [3, 5, 4] }).solve([1, 0, 0]);
  * ```
  */
-export function hankel<C extends VectorInput, R extends VectorInput>(
+export function hankel<C extends VectorInput = Untyped, R extends VectorInput = Untyped>(
   spec: HankelSpec<C, R>,
 ): StructuredMatrix<Join<FieldOf<C>, FieldOf<R>>> {
   const fields = readFields(spec, 'the argument of hankel', KEYS);

@@ -6,7 +6,7 @@ import { fail } from '../errors';
 import { formatScalar, readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix, Traits } from '../matrix';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { conjugated, entryOf, isComplex, largestPart, lengthOf } from '../vectors';
 import { shapeOf, TOEPLITZ_METHODS, type ToeplitzShape, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
@@ -95,7 +95,7 @@ export function requireCorner(column: Vector, index: number, row: Vector, rowNam
  * const hermitian = toeplitz({ column: { re: [2, 0], im: [0, 1] }, symmetry: 'hermitian' });
  * ```
  */
-export function toeplitz<C extends VectorInput, R extends VectorInput = never>(
+export function toeplitz<C extends VectorInput = Untyped, R extends VectorInput = never>(
   spec: ToeplitzSpec<C, R>,
 ): StructuredMatrix<Join<FieldOf<C>, FieldOf<R>>> {
   const fields = readFields(spec, 'the argument of toeplitz', KEYS);

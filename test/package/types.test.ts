@@ -58,3 +58,19 @@ test('every public field and method has a description', () => {
     );
   expect(missing.join(' ')).toBe('');
 });
+
+test('an editor completes the names of methods', () => {
+  const file = inRoot('test/types/completion.mts');
+  const text = "import { toeplitz } from 'structsolve';\ntoeplitz({ column: [1] }).solve([1], { method: '' });";
+  const service = ts.createLanguageService({
+    ...ts.createCompilerHost(options),
+    useCaseSensitiveFileNames: () => true,
+    getCompilationSettings: () => options,
+    getScriptFileNames: () => [file],
+    getScriptVersion: () => '1',
+    getScriptSnapshot: (name) =>
+      ts.ScriptSnapshot.fromString(name.endsWith('completion.mts') ? text : (ts.sys.readFile(name) ?? '')),
+  });
+  const { entries } = service.getCompletionsAtPosition(file, text.lastIndexOf("'"), {});
+  expect(entries.map(({ name }) => name)).toEqual(expect.arrayContaining(['auto', 'levinson', 'gko']));
+});

@@ -1,5 +1,6 @@
 // A named method may refuse a matrix, so the promises alone would pass one that refused them all. And `factor` may trade
 // a method's factors for the inversion formula, so only `solve` shows the method's own.
+import { readFileSync } from 'node:fs';
 import { StructSolveError } from 'structsolve';
 import { expect, test } from 'vitest';
 import { relativeError } from '../support/index.mjs';
@@ -46,4 +47,15 @@ test.each(Object.keys(classes))('each method of %s solves a fair matrix by its o
   }
   expect(offered.size).toBeGreaterThan(0);
   expect([...offered].filter((method) => !served.has(method))).toEqual(UNDRAWN[kind] ?? []);
+});
+
+test('the types know every name that a matrix takes', () => {
+  const declared = readFileSync(new URL('../../dist/names.d.ts', import.meta.url), 'utf8');
+  const names = Object.keys(classes).flatMap((kind) => {
+    const { matrix } = build({ kind, seed: 0, n: 8, extraColumns: 0, complex: false, exponent: 0 }).reference;
+    return [matrix.methods(), matrix.leastSquaresMethods()]
+      .flatMap(Object.entries)
+      .flatMap(([name, { preconditioner = [], pivoting = [] }]) => [name, ...preconditioner, ...pivoting]);
+  });
+  expect([...new Set(names)].filter((name) => !declared.includes(`'${name}'`)).join()).toBe('');
 });

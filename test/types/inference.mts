@@ -12,7 +12,18 @@ declare function is<Expected>(): <Actual>(
   ...proof: Same<Actual, Expected> extends true ? [] : [never]
 ) => void;
 
-const [real, complex, either] = [is<Float64Array>(), is<ComplexVector>(), is<Float64Array | ComplexVector>()];
+/** The same for a vector, whatever kind of buffer it has. */
+type Plain<V> = V extends Float64Array ? Float64Array : V;
+declare function isVector<Expected>(): <Actual>(
+  value: Actual,
+  ...proof: Same<Plain<Actual>, Expected> extends true ? [] : [never]
+) => void;
+
+const [real, complex, either] = [
+  isVector<Float64Array>(),
+  isVector<ComplexVector>(),
+  isVector<Float64Array | ComplexVector>(),
+];
 const [realField, complexField] = [is<'real'>(), is<'complex'>()];
 
 const r = [1, 2];
@@ -133,3 +144,39 @@ solveQbd({ down: zs, local: rs, up: rs });
 T.description();
 // @ts-expect-error: classes are types only
 new lib.Factorization();
+
+// Names of methods
+declare const chosen: string;
+const loose = { method: 'levinson', pivoting: 'gu' };
+const typed: lib.SolveOptions<Float64Array> = { method: chosen };
+real(T.solve(r, { method: 'pcg', preconditioner: 'strang' }).x);
+real(T.solve(r, { method: chosen }).x);
+real(T.solve(r, { method: 'gko', pivoting: chosen }).x);
+real(T.solve(r, loose).x);
+real(T.solve(r, typed).x);
+real(T.solve<number[]>(r, { method: chosen }).x);
+T.factor({ method: Math.random() > 0.5 ? chosen : undefined });
+// @ts-expect-error: a misspelt method
+T.solve(r, { method: 'levinsn' });
+// @ts-expect-error: a misspelt preconditioner
+await T.solveAsync(r, { method: 'pcg', preconditioner: 'strange' });
+// @ts-expect-error: a misspelt pivoting
+T.factor({ method: 'gko', pivoting: 'full' });
+// @ts-expect-error: and in least squares
+T.leastSquares(r, { method: 'lsq' });
+// @ts-expect-error: and in a batch
+lib.solveToeplitzBatch({ size: 2, firstColumns: r, rhs: r }, { method: 'levinsn' });
+
+// Untyped data
+const parsed = JSON.parse('[]');
+lib.toeplitz({ column: parsed }).solve(parsed).x[0];
+lib.toeplitz(parsed).solve(r).x[0];
+T.solve(parsed).x[0];
+T.solve(parsed).x.re;
+T.factor().solveMany(parsed)[0].x[0];
+lib.toeplitz2d({ kernel: parsed, shape: [2, 2] }).multiply(r)[0];
+complex(Z.solve(parsed).x);
+
+// What a Blob asks of its parts
+const _parts: ArrayBufferView<ArrayBuffer>[] = [T.solve(r).x, T.multiply(r), T.factor().solve(r).x];
+T.solve(r, { out: new Float64Array(new SharedArrayBuffer(16)) });
