@@ -1,6 +1,7 @@
 // Node's own modules, where there are any. Nothing in lib/ imports one by name: a browser's bundler would refuse it,
 // and so would an ES module that esbuild makes for Node.
 
+/** @internal */
 interface Builtins {
   async_hooks: typeof import('node:async_hooks');
   buffer: typeof import('node:buffer');
@@ -14,11 +15,12 @@ interface Builtins {
   worker_threads: typeof import('node:worker_threads');
 }
 
-/** Undefined in a browser, even where a bundler has put an imitation. Bun and Deno count as Node. */
+/** @internal Undefined in a browser, even where a bundler has put an imitation. Bun and Deno count as Node. */
 export const nodeProcess: NodeJS.Process | undefined = globalThis.process?.versions?.node
   ? globalThis.process
   : undefined;
 
+/** @internal */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
   if (!nodeProcess) return undefined;
   if (nodeProcess.getBuiltinModule) return nodeProcess.getBuiltinModule(name) as Builtins[Name];
