@@ -2,36 +2,86 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import autocannon from 'autocannon';
 import { toeplitz } from 'structsolve';
+import { BINARY, bytesOf } from '../../examples/server/doubles.mjs';
 import { createRandom, easyFamilies, formatBytes, formatTime, table, twoDigits } from '../harness/index.mjs';
 
 const LOAD = { connections: 4, duration: 2, maxOverallRequests: 100_000 };
 const WARM_UP = { duration: 1 };
+const [SMALL_SIZE, LARGE_SIZE, MIXED_SECONDS] = [256, 131_072, 4];
 const random = createRandom(1);
+
+/** @type {(n: number, form: 'JSON' | 'binary') => { method: string, headers: object, body: string | Buffer }} */
+function requestOf(n, form) {
+  const { column, row } = easyFamilies.parter(n, random);
+  const b = random.real(n);
+  const [type, body] =
+    form === 'JSON'
+      ? ['application/json', JSON.stringify({ column: [...column], row: [...row], b: [...b] })]
+      : [BINARY, Buffer.concat([column, row, b].map(bytesOf))];
+  return { method: 'POST', headers: { 'content-type': type }, body };
+}
+
+/** @type {(options: import('autocannon').Options) => Promise<import('autocannon').Result>} */
+async function load(options) {
+  const result = await autocannon(options);
+  if (result.non2xx + result.errors > 0) throw new Error(`${options.url} failed under load`);
+  return result;
+}
+
+/** @type {(address: string, delaySinceLast: () => Promise<number>) => Promise<void>} */
+async function compareRates(address, delaySinceLast) {
+  const row = table({ 'over HTTP': 17, solver: 19, 'solves/s': -8, ratio: -6, 'p99 event-loop delay': -20 });
+  for (const form of ['binary', 'JSON']) {
+    for (const n of [64, 1024, 4096]) {
+      const request = { ...requestOf(n, form), ...LOAD };
+      const measure = async (route) => {
+        await load({ ...request, url: address + route, ...WARM_UP });
+        await delaySinceLast();
+        const result = await load({ ...request, url: address + route });
+        return { rate: result['2xx'] / result.duration, delay: formatTime(await delaySinceLast()) };
+      };
+      const [ours, rival] = [await measure('/solve'), await measure('/javascript')];
+      row(`n = ${n}, ${form}`, 'structsolve', twoDigits(ours.rate), '', ours.delay);
+      row('', 'JavaScript Levinson', twoDigits(rival.rate), `${twoDigits(ours.rate / rival.rate)}×`, rival.delay);
+    }
+  }
+}
+
+/** The small requests are large enough to go to the pool, where they meet the others. @param {string} address */
+async function timeSmallAmongLarge(address) {
+  const [small, large] = [requestOf(SMALL_SIZE, 'binary'), requestOf(LARGE_SIZE, 'binary')];
+  const url = `${address}/solve`;
+  const row = table({
+    [`clients with n = ${LARGE_SIZE}`]: -23,
+    [`median at n = ${SMALL_SIZE}`]: -17,
+    p99: -8,
+    'large solves/s': -14,
+  });
+  for (const connections of [0, 2, 16]) {
+    const others = connections > 0 && load({ url, ...large, connections, duration: MIXED_SECONDS, timeout: 60 });
+    const times = [];
+    for (const end = performance.now() + 1000 * MIXED_SECONDS; performance.now() < end; ) {
+      const start = performance.now();
+      const response = await fetch(url, small);
+      await response.arrayBuffer();
+      if (!response.ok) throw new Error('a small request failed under load');
+      times.push((performance.now() - start) / 1000);
+    }
+    times.sort((a, b) => a - b);
+    const [median, p99] = [0.5, 0.99].map((share) => formatTime(times[Math.floor(share * times.length)]));
+    const result = await others;
+    row(String(connections), median, p99, result ? twoDigits(result['2xx'] / result.duration) : '');
+  }
+}
 
 async function loadServer() {
   const server = fork(new URL('../server/serve.mjs', import.meta.url));
   const [address] = await once(server, 'message');
-  const delaySinceLast = async () => {
+  await compareRates(address, async () => {
     server.send('delay');
     return (await once(server, 'message'))[0].p99Seconds;
-  };
-  const row = table({ 'over HTTP': 9, solver: 19, 'solves/s': -8, ratio: -6, 'p99 event-loop delay': -20 });
-
-  for (const n of [64, 1024, 4096]) {
-    const { column, row: firstRow } = easyFamilies.parter(n, random);
-    const body = JSON.stringify({ column: [...column], row: [...firstRow], b: [...random.real(n)] });
-    const load = async (route) => {
-      const request = { url: address + route, method: 'POST', headers: { 'content-type': 'application/json' }, body };
-      await autocannon({ ...request, ...LOAD, ...WARM_UP });
-      await delaySinceLast();
-      const result = await autocannon({ ...request, ...LOAD });
-      if (result.non2xx + result.errors > 0) throw new Error(`${route} failed under load`);
-      return { rate: result['2xx'] / result.duration, delay: formatTime(await delaySinceLast()) };
-    };
-    const [ours, rival] = [await load('/solve'), await load('/javascript')];
-    row(`n = ${n}`, 'structsolve', twoDigits(ours.rate), '', ours.delay);
-    row('', 'JavaScript Levinson', twoDigits(rival.rate), `${twoDigits(ours.rate / rival.rate)}×`, rival.delay);
-  }
+  });
+  await timeSmallAmongLarge(address);
   server.disconnect();
 }
 

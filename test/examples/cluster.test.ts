@@ -31,19 +31,25 @@ const printed = (child, text) =>
     child.once('exit', () => reject(new Error(`${child.spawnfile} ended before it printed "${text}"`)));
   });
 
+async function startCluster() {
+  const port = await freePort();
+  // A sanitizer's preloaded runtime is for Node alone.
+  const env = { PATH: process.env.PATH };
+  await printed(
+    start('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', ''], { env }),
+    'Ready to accept',
+  );
+  const producer = await connectProducer(port);
+  onTestFinished(producer.close);
+  const startWorker = (settings = [], options = {}) =>
+    start(process.execPath, [inRoot('examples/cluster/worker.mjs'), port, LOCK_MS, ...settings], options);
+  return { producer, startWorker };
+}
+
 test.skipIf(!isInstalled('redis-server'))(
   'every job is answered though a worker is killed (needs redis-server)',
   async () => {
-    const port = await freePort();
-    // A sanitizer's preloaded runtime is for Node alone.
-    const env = { PATH: process.env.PATH };
-    await printed(
-      start('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', ''], { env }),
-      'Ready to accept',
-    );
-    const producer = await connectProducer(port);
-    onTestFinished(producer.close);
-    const startWorker = () => start(process.execPath, [inRoot('examples/cluster/worker.mjs'), port, LOCK_MS]);
+    const { producer, startWorker } = await startCluster();
 
     const random = createRandom(1);
     const jobs = [100_000, 500, 500, 500].map((n) => {
@@ -63,5 +69,25 @@ test.skipIf(!isInstalled('redis-server'))(
       expect(jobs[k].error(x)).toBeLessThan(2e-14);
     }
     await expect(producer.solve(toeplitz({ column: [1, 1] }), [1, 2])).rejects.toThrow(/^ERR_SINGULAR/);
+  },
+);
+
+test.skipIf(!isInstalled('redis-server'))(
+  'a job that one worker lacks the memory for goes to another (needs redis-server)',
+  async () => {
+    const { producer, startWorker } = await startCluster();
+    const matrix = toeplitz(easyFamilies.parter(2000, createRandom(2)));
+    const b = new Float64Array(2000).fill(1);
+
+    const impatient = startWorker([300, 1000]);
+    await expect(producer.solve(matrix, b)).rejects.toThrow(/^ERR_TOO_LARGE/);
+    impatient.kill('SIGKILL');
+
+    const small = startWorker([600_000, 1000]);
+    const answer = producer.solve(matrix, b);
+    await printed(small, 'started job 2\n');
+    await printed(small, 'started job 2\n');
+    const large = startWorker();
+    expect(await answer).toMatchObject({ worker: large.pid, x: Array.from(matrix.solve(b).x) });
   },
 );

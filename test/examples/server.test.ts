@@ -14,6 +14,8 @@ async function serve(limits) {
   });
   return {
     status: async () => (await fetch(`${address}/status`)).json(),
+    postBytes: (body) =>
+      fetch(`${address}/solve`, { method: 'POST', headers: { 'content-type': 'application/octet-stream' }, body }),
     async post(body, signal) {
       const response = await fetch(`${address}/solve`, {
         method: 'POST',
@@ -39,11 +41,27 @@ test('concurrent requests each get their own certified answer', async () => {
   );
 });
 
+test.each([40, 300])('a binary body of size %i gets a binary answer', async (n) => {
+  const { postBytes } = await serve();
+  const random = createRandom(3);
+  const { column, row } = hardFamilies.gaussian(n, random);
+  const dense = denseToeplitz({ column, row });
+  const b = dense.multiply(random.real(n));
+  const response = await postBytes(Float64Array.of(...column, ...row, ...b));
+  const [backwardError, method] = [Number(response.headers.get('backward-error')), response.headers.get('method')];
+  expectCertified({ x: new Float64Array(await response.arrayBuffer()), backwardError, method }, dense, b);
+  for (const wrong of [new Uint8Array(25), new Float64Array(3 * n).fill(Number.NaN)]) {
+    expect((await postBytes(wrong)).status).toBe(400);
+  }
+});
+
 test.each([
   ['broken JSON', '{"column": [', 400, 'FST_ERR_CTP_INVALID_JSON_BODY'],
   ['a missing field', { column: [1] }, 400, 'FST_ERR_VALIDATION'],
   ['a claimed length', { column: { length: 2 ** 30 }, b: [1] }, 400, 'FST_ERR_VALIDATION'],
   ['a string for a number', { column: [2, '1'], b: [1, 1] }, 400, 'ERR_INVALID_ARGUMENT'],
+  ['a complex matrix', { column: [2, { re: 0, im: 1 }], b: [1, 1] }, 400, 'ERR_INVALID_ARGUMENT'],
+  ['a complex right side', { column: [2, 1], b: [1, { re: 0, im: 1 }] }, 400, 'ERR_INVALID_ARGUMENT'],
   ['an infinite entry', '{"column": [2, 1e999], "b": [1, 1]}', 400, 'ERR_NOT_FINITE'],
   ['a short right side', { column: [2, 1], b: [1] }, 400, 'ERR_SHAPE'],
   ['a singular matrix', { column: [1, 1], b: [1, 2] }, 422, 'ERR_SINGULAR'],
@@ -71,6 +89,6 @@ test('a full queue answers 503, and a disconnect stops the solve and frees its p
 
   client.abort();
   await expect(slow).rejects.toThrow(/abort/);
-  await expect.poll(status, PATIENCE).toEqual({ pending: 0, solved: 0, aborted: 1 });
+  await expect.poll(status, PATIENCE).toMatchObject({ pending: 0, solved: 0, aborted: 1 });
   expect((await post(SMALL)).status).toBe(200);
 });
