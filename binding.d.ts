@@ -189,6 +189,9 @@ export type Written<V extends NativeVector = NativeVector> = V;
 /** Each routine as a function from its values to its results. A routine fails unless it reads every value. */
 export interface Routines {
   newKey(): [key: number];
+  /** Runs another routine under a limit, and lists its results. */
+  withinMemory(maxMemory: number, routine: string, values: readonly Value[]): unknown[] | undefined;
+  poolStatus(): [running: number, waiting: number];
   /** Runs another routine, and lists three more results. It fails at checkpoint number `stopAt`. For tests. */
   countWork(
     stopAt: number,

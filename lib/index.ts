@@ -22,6 +22,6 @@ export type { StructuredMatrix } from './matrix';
 export type { MethodName, Named, PivotingName, PreconditionerName } from './names';
 export type * from './options';
 export * from './quasiseparable';
-export { concurrency, simd } from './runtime';
+export { concurrency, type PoolStatus, poolStatus, simd } from './runtime';
 export * from './toeplitz';
 export type * from './types';

@@ -1,4 +1,5 @@
 import { buildKind, openDocument, type StoredDocument } from './core/document';
+import { withinMemory } from './core/run';
 import { readMaxMemory } from './core/settings';
 import { inBackground, now, type Work } from './core/work';
 import { type Factorization, restoreWork } from './factorization';
@@ -18,8 +19,12 @@ export interface ReadOptions {
 /** A factorization is no kind that a document may nest, so none can be built past the reader's limit. */
 function* readWork<Stored>(document: unknown, options: unknown): Work<Stored> {
   const maxMemory = readMaxMemory(readOptions(options, ['maxMemory']).maxMemory);
-  const [kind, spec] = openDocument(document);
-  return (kind === 'factorization' ? yield* restoreWork(spec, maxMemory) : buildKind(kind, spec)) as Stored;
+  const [kind, spec] = withinMemory(maxMemory, () => openDocument(document));
+  return (
+    kind === 'factorization'
+      ? yield* restoreWork(spec, maxMemory)
+      : withinMemory(maxMemory, () => buildKind(kind, spec))
+  ) as Stored;
 }
 
 /**

@@ -111,6 +111,11 @@ function checksumOf(kind: unknown, content: unknown): string {
     if (seen.has(value) || depth > MAX_DEPTH) damaged('it is nested too deeply, or holds one object twice');
     if (ArrayBuffer.isView(value)) damaged(`it holds ${describe(value)}`);
     seen.add(value);
+    // The same text as below. Base 64 needs no escapes, and looking for them would take most of the time.
+    if (typeof value.$doubles === 'string' && Object.keys(value).length === 1) {
+      for (const part of ['{"$doubles","', value.$doubles, '",]']) hash.update(part);
+      return;
+    }
     hash.update(Array.isArray(value) ? '[' : '{');
     const items = Array.isArray(value)
       ? value

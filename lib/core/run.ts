@@ -17,10 +17,29 @@ function translated(error: unknown): unknown {
   return new StructSolveError(error.code as ErrorCode, String(error.message));
 }
 
+/** These allocate nothing, and the WebAssembly host knows them by name. */
+const BOOKKEEPING: readonly Name[] = ['newKey', 'internPlan', 'bytes', 'poolStatus'];
+
+let ceiling: number | undefined;
+
+/** Holds each native call that `action` makes to `maxMemory`, also those that have no such option. */
+export function withinMemory<Result>(maxMemory: number, action: () => Result): Result {
+  const outer = ceiling;
+  ceiling = Math.min(maxMemory, outer ?? Infinity);
+  try {
+    return action();
+  } finally {
+    ceiling = outer;
+  }
+}
+
 /** Takes at most 31 values; put a longer list in an array. */
 export function run<N extends Name>(routine: N, ...values: Parameters<Routines[N]>): ReturnType<Routines[N]> {
   const native = addon();
   try {
+    if (ceiling !== undefined && !BOOKKEEPING.includes(routine)) {
+      return native.run('withinMemory', ceiling, routine, values as Value[]) as ReturnType<Routines[N]>;
+    }
     return native.run(routine, ...(values as Value[])) as ReturnType<Routines[N]>;
   } catch (error) {
     throw translated(error);

@@ -1,13 +1,13 @@
 // Inverses as structured matrices. If L·A − A·R = G·H*, then R·A⁻¹ − A⁻¹·L = −(A⁻¹·G)·(A⁻*·H)*.
-import { ASYNC_KEYS, readAsyncOptions } from '../core/run';
-import { readMaxMemory, readTolerance } from '../core/settings';
+import { ASYNC_KEYS, readAsyncOptions, withinMemory } from '../core/run';
+import { readMaxMemory, readTolerance, requireMemory } from '../core/settings';
 import { requireSquare } from '../core/verbs';
 import { fail, StructSolveError } from '../errors';
 import { readInteger, readOptions } from '../input/scalars';
 import { readMatrix, type StructuredMatrix } from '../matrix';
 import type { AsyncOptions, Solution, SolveOptions } from '../options';
 import type { Field, Join, Vector } from '../types';
-import { largestPart, newDoubles, partsOf } from '../vectors';
+import { isComplex, largestPart, newDoubles, partsOf } from '../vectors';
 import { compressed, scaled } from './columns';
 import { Displaced } from './displaced';
 import { equationOf } from './equations';
@@ -17,7 +17,7 @@ import type { Equation } from './generated';
 export interface InverseOptions {
   /** The largest estimate of ‖X − A⁻¹‖/‖A⁻¹‖ to accept in the inverse X. The default is 1e-3. */
   tolerance?: number;
-  /** The bytes that each solve may use. */
+  /** The most bytes to use. Each solve gets half of what the generators leave, and an error names that share. */
   maxMemory?: number;
 }
 
@@ -98,8 +98,14 @@ function* solveWell(
 function* invert(value: unknown, fields: Record<string, unknown>): Generator<Request, StructuredMatrix, Solution[]> {
   const matrix = requireSquare(readMatrix(value, 'the matrix'), 'inverse');
   const tolerance = readTolerance(fields.tolerance === undefined ? INVERSE_TOLERANCE : fields.tolerance);
-  const maxMemory = readMaxMemory(fields.maxMemory);
-  const { left, right, g, h } = equationOf(matrix);
+  const limit = readMaxMemory(fields.maxMemory);
+  const { left, right, g, h } = withinMemory(limit, () => equationOf(matrix));
+  // Both generators, a negated copy of one half, and the probe with its two images.
+  const entries = (5 * g.length + 3) * matrix.rows;
+  const complex = matrix.isComplex || g.some(isComplex);
+  requireMemory('the generators of the inverse', entries, complex, limit);
+  // The other half is for what one step leaves to the next: FFT plans, and the matrices that the addon keeps.
+  const maxMemory = Math.floor((limit - entries * (complex ? 16 : 8)) / 2);
   const probe = chirp(matrix.rows);
   const [expected, ...solved] = yield* solveWell(matrix, [probe, ...g], maxMemory);
   if (expected.singular) fail('ERR_SINGULAR', 'the matrix is singular to working precision, so it has no inverse');
@@ -113,7 +119,10 @@ function* invert(value: unknown, fields: Record<string, unknown>): Generator<Req
     ),
     h: adjointSolved.map(({ x }) => x),
   });
-  const error = relativeDeviation(result.multiply(probe), expected.x);
+  const error = relativeDeviation(
+    withinMemory(maxMemory, () => result.multiply(probe)),
+    expected.x,
+  );
   if (error <= tolerance) return result;
   fail(
     'ERR_NOT_CONVERGED',

@@ -1,9 +1,11 @@
 // Autocovariances and the autoregressions that they determine.
 import { type BatchFailure, countMembers, readMembers, takeFailures } from '../batch/members';
 import { run } from '../core/run';
+import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
+import type { AsyncOptions } from '../options';
 import type { Field, FieldOf, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles, newVector } from '../vectors';
 
@@ -129,13 +131,36 @@ export function levinsonBatch<V extends VectorInput>(
   options?: { order?: number },
 ): AutoregressionBatch<FieldOf<V>>;
 export function levinsonBatch(batch: unknown, options?: unknown): AutoregressionBatch {
+  return now(levinsonBatchWork(batch, options, true));
+}
+
+/**
+ * {@link levinsonBatch} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { levinsonBatchAsync } from 'structsolve/signal';
+ *
+ * const { coefficients, failures } = await levinsonBatchAsync({ size: 2, autocovariances: [1, 0.5, 0, 0, 4, -1] });
+ * console.log(coefficients, failures); // [0.5, NaN, -0.25], [{ index: 1, code: 'ERR_NOT_POSITIVE_DEFINITE' }]
+ * ```
+ */
+export function levinsonBatchAsync<V extends VectorInput>(
+  batch: { size: number; autocovariances: V },
+  options?: { order?: number } & AsyncOptions,
+): Promise<AutoregressionBatch<FieldOf<V>>>;
+export function levinsonBatchAsync(batch: unknown, options?: unknown): Promise<AutoregressionBatch> {
+  return inBackground(options, (own) => levinsonBatchWork(batch, own, false));
+}
+
+function* levinsonBatchWork(batch: unknown, options: unknown, borrows: boolean): Work<AutoregressionBatch> {
   const fields = readFields(batch, 'the batch', BATCH_KEYS);
   const size = readInteger(fields.size, 'size', 1);
   const order = readLag(readOptions(options, ORDER_KEYS).order, 'order', size);
-  const lags = readMembers(fields.autocovariances, 'autocovariances', true);
+  const lags = readMembers(fields.autocovariances, 'autocovariances', borrows);
   const [count, complex] = [countMembers(lags, 'autocovariances', size), isComplex(lags)];
   const [coefficients, reflection] = [newVector(count * order, complex), newVector(count * order, complex)];
   const variance = newDoubles(count);
-  const [failures] = run('levinsonBatch', complex, size, order, variance, coefficients, reflection, lags);
+  const [failures] = yield* call('levinsonBatch', complex, size, order, variance, coefficients, reflection, lags);
   return { coefficients, reflection, variance, failures: takeFailures(variance, failures, Number.NaN) };
 }

@@ -152,8 +152,10 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   auto* state = new Environment;
   env.SetInstanceData(state);
   const std::pair<const char*, napi_callback> functions[]{
-      {"run", enter<run>},         {"start", enter<start>}, {"cancel", enter<cancel>},  {"progress", enter<progress>},
-      {"dispose", enter<dispose>}, {"simd", enter<simd>},   {"threads", enter<threads>}, {"heedTermination", enter<heedTermination>}};
+      {"run", enter<run>},         {"start", enter<start>},
+      {"cancel", enter<cancel>},   {"progress", enter<progress>},
+      {"dispose", enter<dispose>}, {"simd", enter<simd>},
+      {"threads", enter<threads>}, {"heedTermination", enter<heedTermination>}};
   for (const auto& [name, callback] : functions) {
     napi_value function = nullptr;
     napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, state, &function);

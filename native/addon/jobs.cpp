@@ -60,9 +60,9 @@ void Jobs::open(Napi::Env env) {
   // Jest takes any resource for an open handle unless it says otherwise, as a timer does.
   auto resource = Napi::Object::New(env);
   resource.Set("hasRef", Napi::Function::New(env, [weak = weak_from_this()](const Napi::CallbackInfo& info) {
-    const std::shared_ptr<Jobs> jobs = weak.lock();
-    return Napi::Boolean::New(info.Env(), jobs && !jobs->entries_.empty());
-  }));
+                 const std::shared_ptr<Jobs> jobs = weak.lock();
+                 return Napi::Boolean::New(info.Env(), jobs && !jobs->entries_.empty());
+               }));
   const napi_status status =
       napi_create_threadsafe_function(env, nullptr, resource, Napi::String::New(env, "structsolve"), 0, 1,
                                       new std::shared_ptr(shared_from_this()), release, this, receive, &channel_);

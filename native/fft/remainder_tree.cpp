@@ -77,7 +77,8 @@ RemainderTree::RemainderTree(Index size, QuarterTurns turns)
     Buffer<double> twiddles(static_cast<Index>(blocks.size()) * 2 * (radix - 1));
     double* next = twiddles.re();
     inStretches(std::ssize(blocks), [&](Index start, Index count) {
-      for (Index k = start; k < start + count; ++k) next = appendPowers(roots, (4 * blocks[k] + turns) * stride, radix, next);
+      for (Index k = start; k < start + count; ++k)
+        next = appendPowers(roots, (4 * blocks[k] + turns) * stride, radix, next);
     });
     passes_.push_back({radix, stride, std::move(twiddles)});
     blocks = childrenOf(blocks, radix);

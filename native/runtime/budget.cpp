@@ -45,7 +45,7 @@ void limitMemory(double bytes) {
   Budget* budget = payer.budget;
   if (budget == nullptr) return;
   if (budget->number == 0) budget->number = lastNumber.fetch_add(1, std::memory_order_relaxed) + 1;
-  budget->limit = bytes;
+  budget->limit = std::fmin(budget->limit, bytes);
 }
 
 std::uint64_t charge(std::int64_t bytes) {

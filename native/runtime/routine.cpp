@@ -18,6 +18,14 @@ auto& routines() {
   return *table;
 }
 
+// Puts a limit on a routine that reads none of its own.
+void withinMemory(Arguments& in, Results& out) {
+  in.memoryLimit();
+  findRoutine(in.text())(in, out);
+}
+
+const RoutineEntry withinMemoryEntry{"withinMemory", withinMemory};
+
 }  // namespace
 
 void Arguments::reject(const char* expected) const {

@@ -21,6 +21,11 @@ namespace {
 constexpr double kMinWrap = 0x1p-26;
 constexpr double kStableWrap = 4;
 
+// For step k of a loop over single entries.
+void spendAt(Index k) {
+  if ((k + 1) % kStretch == 0) spend(kStretch);
+}
+
 // The power of two that is taken out of the column, so that no product with the wrap overflows.
 template <Scalar S>
 int exponentFor(View<S> column, S wrap) {
@@ -52,6 +57,7 @@ class FourierFactors final : public Factorization<S> {
     reciprocals_ = fast_ != nullptr ? Buffer<Complex>::copyOf(fast_->values) : eigenvalues(powers_);
     const double length = fast_ != nullptr ? 1 : static_cast<double>(c.rows());
     for (Index k = 0; k < reciprocals_.size(); ++k) {
+      spendAt(k);
       Complex value = reciprocals_[k];
       if (abs2(value) < 1e-280) {
         if (!isStableWrap(c.wrap())) fail(Code::kBreakdown, "an eigenvalue is zero to within the scaling by the wrap");
@@ -69,6 +75,7 @@ class FourierFactors final : public Factorization<S> {
     multiplyEntries(work, reciprocals_, work);
     dft(work, Direction::kBackward);
     for (Index k = 0; k < x.size(); ++k) {
+      spendAt(k);
       const Complex value = work[k];
       x[k] = narrow<S>(powers_.empty() ? value : value * conj(powers_[k]) / abs2(powers_[k]));
     }
@@ -81,7 +88,10 @@ class FourierFactors final : public Factorization<S> {
   std::optional<LogDeterminant<S>> logDeterminant() const override {
     LogDeterminant<Complex> product;
     const Buffer<Complex> values = eigenvalues(powersOfRoot());
-    for (Index k = 0; k < values.size(); ++k) product.multiply(values[k]);
+    for (Index k = 0; k < values.size(); ++k) {
+      spendAt(k);
+      product.multiply(values[k]);
+    }
     LogDeterminant<S> determinant(isStableWrap(c_.wrap()) ? Trust::kStable : Trust::kAfterProbe);
     if (singular_ || product.isZero()) {
       determinant.multiply(S{});
@@ -125,7 +135,10 @@ class FourierFactors final : public Factorization<S> {
       realDft(x.realPart(), result);
       return result;
     }
-    for (Index k = 0; k < x.size(); ++k) result[k] = powers.empty() ? Complex(x[k]) : x[k] * powers[k];
+    for (Index k = 0; k < x.size(); ++k) {
+      spendAt(k);
+      result[k] = powers.empty() ? Complex(x[k]) : x[k] * powers[k];
+    }
     dft(result, Direction::kForward);
     return result;
   }

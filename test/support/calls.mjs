@@ -171,6 +171,7 @@ const functions = [
   call('fromJSON', T.toJSON()),
   call('fromJSONAsync', T.toJSON(), { maxMemory: 1e9, ...control }),
   call('concurrency', 0),
+  call('poolStatus'),
   call('simd'),
 ];
 
@@ -183,7 +184,7 @@ const signals = [
   call('identifyFilter', series, series.toReversed(), { ...fitting, length: 3, past: 'zero' }),
   call('autocovariance', series, { maxLag: 2, removeMean: true }),
   call('levinson', [1, 0.5, 0.25], { order: 2 }),
-  call('levinsonBatch', { size: 2, autocovariances: [1, 0.5, 4, -1] }, { order: 1 }),
+  ...withAsync(call('levinsonBatch', { size: 2, autocovariances: [1, 0.5, 4, -1] }, { order: 1 })),
   call('yuleWalker', series, { order: 2 }),
   call('vectorAutoregression', { rows: 6, columns: 2, data: [...series, 0, 7, 1, 1, 9, 2] }, { order: 1 }),
 ];
