@@ -1,23 +1,13 @@
 // The exact likelihood of an ARMA(1, 1) model for weekly CO₂ at Mauna Loa, once the trend and the seasons are removed.
-// Each value costs one quasiseparable Cholesky factorization and one solve, both linear in the length of the series.
+// The blank weeks stay blank. Each value takes time linear in the length of the series.
 import { Matrix, solve } from 'ml-matrix';
 import { armaCovariance } from 'structsolve';
+import { logLikelihood } from 'structsolve/gaussian';
 import { readColumns } from './support/data.mjs';
 import { Plot, savePlot } from './support/plot.mjs';
 
 const WEEKS_A_YEAR = 365.25 / 7;
 const GRID = 31;
-
-/** Joins the ends of each run of blanks with a line. */
-function fillBlanks(values) {
-  return values.map((value, t) => {
-    if (!Number.isNaN(value)) return value;
-    let [before, after] = [t, t];
-    while (Number.isNaN(values[before])) before--;
-    while (Number.isNaN(values[after])) after++;
-    return (values[before] * (after - t) + values[after] * (t - before)) / (after - before);
-  });
-}
 
 /** What a cubic and three yearly harmonics leave. */
 function anomaliesOf(values) {
@@ -27,18 +17,22 @@ function anomaliesOf(values) {
       return [1, time, time ** 2, time ** 3, ...[1, 2, 3].flatMap((k) => [Math.cos(k * angle), Math.sin(k * angle)])];
     }),
   );
-  const observed = Matrix.columnVector([...values]);
-  return Float64Array.from(Matrix.sub(observed, design.mmul(solve(design, observed))).to1DArray());
+  const seen = [...values.keys()].filter((t) => !Number.isNaN(values[t]));
+  const weights = solve(design.subMatrixRow(seen), Matrix.columnVector(seen.map((t) => values[t])));
+  const fitted = design.mmul(weights).to1DArray();
+  return values.map((value, t) => value - fitted[t]);
 }
 
-const y = anomaliesOf(fillBlanks(readColumns('co2.csv').co2));
+const y = anomaliesOf(readColumns('co2.csv').co2);
+const count = y.filter((value) => !Number.isNaN(value)).length;
+const zeros = y.map((value) => 0 * value);
 
-/** The log-likelihood at the variance that maximises it. */
+/** The log-likelihood at the variance that maximises it. That of zeros holds the determinant alone. */
 function profile(ar, ma) {
-  const factors = armaCovariance({ size: y.length, ar: [ar], ma: [ma] }).factor();
-  const variance = factors.solve(y).x.reduce((sum, value, t) => sum + value * y[t], 0) / y.length;
-  const logLikelihood = -(y.length * (Math.log(2 * Math.PI * variance) + 1) + factors.logDet().logAbs) / 2;
-  return { ar, ma, variance, logLikelihood };
+  const K = armaCovariance({ size: y.length, ar: [ar], ma: [ma] });
+  const peak = logLikelihood(K, zeros).value;
+  const variance = (2 * (peak - logLikelihood(K, y).value)) / count;
+  return { ar, ma, variance, logLikelihood: peak - (count * (Math.log(variance) + 1)) / 2 };
 }
 
 const start = performance.now();

@@ -1,6 +1,7 @@
 // Reads a covariance, and describes it to the addon.
 import type { NativeCovariance, NativeGrid } from '../../binding';
 import { fail } from '../errors';
+import { type Convolution, ToeplitzNd } from '../grid/toeplitz_nd';
 import { readMatrix, type StructuredMatrix } from '../matrix';
 import { StateSpaceMatrix } from '../quasiseparable/state_space';
 
@@ -21,7 +22,11 @@ export function readCovariance(value: unknown, name: string, size?: number): Str
 
 /** The convolution that a stationary covariance on a grid is. */
 export function gridOf(K: StructuredMatrix): NativeGrid {
-  return [0];
+  if (!(K instanceof ToeplitzNd)) return [0];
+  // toeplitz2d stores another spec.
+  const { kernel, shape, origin, boundary } = ToeplitzNd.prototype.spec.call(K) as Convolution;
+  if (boundary === 'reflect') return [0];
+  return [shape.length, shape, boundary === 'periodic', kernel.shape, origin, kernel.data];
 }
 
 export function nativeCovariance(K: StructuredMatrix): NativeCovariance {

@@ -38,8 +38,8 @@ class ObservedCholesky {
     } else {
       root_ = entriesAt(problem.k, places_, false);
     }
-    const auto diagonal = Buffer<double>::tabulate(
-        count, [&](Index j) { return root_(j, j) += problem.data.noiseAt(places_[j]); });
+    const auto diagonal =
+        Buffer<double>::tabulate(count, [&](Index j) { return root_(j, j) += problem.data.noiseAt(places_[j]); });
     if (const Index order = factorCholesky<double>(root_)) failAtPivot(places_[order - 1]);
     for (Index j = 0; j < count; ++j) {
       if (!(root_(j, j) * root_(j, j) > kLeastPivot * diagonal[j])) failAtPivot(places_[j]);

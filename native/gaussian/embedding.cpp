@@ -31,7 +31,8 @@ void forPoints(const Shape& shape, const Body& body) {
 }
 
 // x ← Σ x·(cos + sin): Hartley's transform, which is Fourier's on an even x. Twice gives x times its length.
-void hartley(const Shape& shape, Span<double> x) {
+// With `even` it is of the even part of x.
+void hartley(const Shape& shape, Span<double> x, bool even = false) {
   constexpr Index kLinesAtOnce = 8;
   const Buffer<Complex> z(x.size());
   if (shape.size() == 1) {
@@ -42,25 +43,26 @@ void hartley(const Shape& shape, Span<double> x) {
     Index stride = x.size();
     for (const Index side : shape) {
       stride /= side;
-      parallelChunks(x.size() / side, kLinesAtOnce, 30.0 * static_cast<double>(x.size()), [&](Index first, Index count) {
-        checkpoint();
-        const Buffer<Complex> line(side);
-        for (Index number = first; number < first + count; ++number) {
-          const Index start = number / stride * stride * side + number % stride;
-          for (Index k = 0; k < side; ++k) line[k] = z[start + k * stride];
-          dft(line, Direction::kForward);
-          for (Index k = 0; k < side; ++k) z[start + k * stride] = line[k];
-        }
-      });
+      parallelChunks(x.size() / side, kLinesAtOnce, 30.0 * static_cast<double>(x.size()),
+                     [&](Index first, Index count) {
+                       checkpoint();
+                       const Buffer<Complex> line(side);
+                       for (Index number = first; number < first + count; ++number) {
+                         const Index start = number / stride * stride * side + number % stride;
+                         for (Index k = 0; k < side; ++k) line[k] = z[start + k * stride];
+                         dft(line, Direction::kForward);
+                         for (Index k = 0; k < side; ++k) z[start + k * stride] = line[k];
+                       }
+                     });
     }
   }
-  combine(1.0, z.realPart(), -1.0, z.imagPart(), x);
+  combine(1.0, z.realPart(), even ? 0.0 : -1.0, z.imagPart(), x);
 }
 
 // Turns the lags into the eigenvalues over their number, and tells whether the negative ones are rounding errors.
 bool hasDefiniteSpectrum(const Shape& torus, Span<double> lags) {
   const double variance = lags[0];
-  hartley(torus, lags);
+  hartley(torus, lags, true);
   scale(1 / static_cast<double>(lags.size()), lags, lags);
   double negative = 0;
   for (Index k = 0; k < lags.size(); ++k) negative -= std::min(lags[k], 0.0);
@@ -239,7 +241,8 @@ std::optional<Embedding> embedGrid(const GridKernel& kernel, const Shape& grid, 
   }
   if (periodic) return std::nullopt;
   for (const Index padding : {3, 4, 6, 8}) {
-    for (std::size_t axis = 0; axis < grid.size(); ++axis) torus[axis] = grid[axis] > 1 ? smooth(padding * grid[axis]) : 1;
+    for (std::size_t axis = 0; axis < grid.size(); ++axis)
+      torus[axis] = grid[axis] > 1 ? smooth(padding * grid[axis]) : 1;
     if (!fits(torus)) break;
     if (auto spectrum = completeLags(given, torus)) return embeddingOf(grid, torus, std::move(*spectrum));
   }

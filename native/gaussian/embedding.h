@@ -1,5 +1,5 @@
-// Circulant embedding (Dietrich and Newsam 1997): a stationary covariance on a grid is a corner of one on a torus, whose
-// eigenvalues come from one transform. Where none is negative, a second transform gives an exact draw.
+// Circulant embedding (Dietrich and Newsam 1997): a stationary covariance on a grid is a corner of one on a torus,
+// whose eigenvalues come from one transform. Where none is negative, a second transform gives an exact draw.
 #pragma once
 
 #include <optional>

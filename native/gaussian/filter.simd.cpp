@@ -15,8 +15,8 @@ namespace {
 constexpr double kSettledChange = 2 * kEpsilon;
 constexpr Index kStepsPerTest = 8;
 
-// A state of low order, in registers, with the zeros of its transition written out.
-template <int kOrder>
+// A state of low order, in registers. Its transition has diagonal blocks of kBlock rows, with their zeros written out.
+template <int kOrder, int kBlock = kOrder>
 class SmallState {
  public:
   explicit SmallState(const Recurrence& k) {
@@ -37,7 +37,7 @@ class SmallState {
       output_[i] = step.output(i);
       input_[i] = step.input(i);
       each([&](int j) {
-        if (places_[i][j] >= 0) transition_[i][j] = step.entry(places_[i][j]);
+        if (i / kBlock == j / kBlock && places_[i][j] >= 0) transition_[i][j] = step.entry(places_[i][j]);
       });
     });
   }
@@ -47,7 +47,7 @@ class SmallState {
     double seen[kOrder];
     each([&](int i) { seen[i] = dot(error_[i], output_); });
     each([&](int i) {
-      carried_[i] = dot(transition_[i], seen);
+      carried_[i] = moved(i, seen);
       reach_[i] = input_[i] + carried_[i];
     });
     return dot(output_, seen);
@@ -55,16 +55,16 @@ class SmallState {
 
   // When driven, `kept` is the share of q·qᵀ that stays in P.
   [[gnu::always_inline]] void update(double weight, bool driven, double kept) {
-    double moved[kOrder][kOrder];
+    double half[kOrder][kOrder];
     double lost[kOrder];
     each([&](int i) {
       lost[i] = driven ? carried_[i] : reach_[i];
-      each([&](int j) { moved[i][j] = dot(transition_[i], error_[j]); });
+      each([&](int j) { half[i][j] = moved(i, error_[j]); });
     });
     each([&](int i) {
       each([&](int j) {
         if (j > i) return;
-        double entry = dot(moved[i], transition_[j]) - lost[i] * lost[j] * weight;
+        double entry = moved(j, half[i]) - lost[i] * lost[j] * weight;
         if (driven) entry += kept * input_[i] * input_[j] - weight * (input_[i] * lost[j] + lost[i] * input_[j]);
         error_[i][j] = error_[j][i] = entry;
       });
@@ -75,21 +75,32 @@ class SmallState {
 
   [[gnu::always_inline]] void advance(double weight, double residual) {
     double next[kOrder];
-    each([&](int i) { next[i] = dot(transition_[i], state_) + (reach_[i] * weight) * residual; });
+    each([&](int i) { next[i] = moved(i, state_) + (reach_[i] * weight) * residual; });
     each([&](int i) { state_[i] = next[i]; });
   }
 
  private:
   template <class Body>
   [[gnu::always_inline]] static void each(const Body& body) {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int i = 0; i < kOrder; ++i) body(i);
   }
 
   [[gnu::always_inline]] static double dot(const double* x, const double* y) {
     double sum = x[0] * y[0];
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int i = 1; i < kOrder; ++i) sum += x[i] * y[i];
+    return sum;
+  }
+
+  // Entry i of transition·x.
+  [[gnu::always_inline]] double moved(int i, const double* x) const {
+    const int first = i / kBlock * kBlock;
+    double sum = transition_[i][first] * x[first];
+#pragma GCC unroll 8
+    for (int j = 1; j < kBlock; ++j) {
+      if (first + j < kOrder) sum += transition_[i][first + j] * x[first + j];
+    }
     return sum;
   }
 
@@ -253,22 +264,26 @@ template <class State>
   fit.logDeterminant = determinant.logAbs();
 }
 
+// Whether the transition has diagonal blocks of two rows.
+bool isPaired(const Recurrence& k) {
+  for (Index i = 0; i < k.order(); ++i) {
+    const auto [first, count] = k.ranges[i];
+    if (count > 0 && (first / 2 != i / 2 || (first + count - 1) / 2 != i / 2)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 template <Level L>
 void FilterKernels<L>::run(const Recurrence& k, const Data& data, bool whitened, Observer* observer, Fit& fit) {
-  switch (k.order()) {
-    case 1:
-      return filter<SmallState<1>>(k, data, whitened, observer, fit);
-    case 2:
-      return filter<SmallState<2>>(k, data, whitened, observer, fit);
-    case 3:
-      return filter<SmallState<3>>(k, data, whitened, observer, fit);
-    case 4:
-      return filter<SmallState<4>>(k, data, whitened, observer, fit);
-    default:
-      return filter<LargeState>(k, data, whitened, observer, fit);
-  }
+  static constexpr decltype(&filter<LargeState>) kFull[] = {
+      filter<LargeState>, filter<SmallState<1>>, filter<SmallState<2>>, filter<SmallState<3>>, filter<SmallState<4>>};
+  static constexpr decltype(&filter<LargeState>) kPaired[] = {filter<SmallState<4, 2>>, filter<SmallState<5, 2>>,
+                                                              filter<SmallState<6, 2>>, filter<SmallState<7, 2>>,
+                                                              filter<SmallState<8, 2>>};
+  const Index r = k.order();
+  (r >= 4 && r <= 8 && isPaired(k) ? kPaired[r - 4] : kFull[r <= 4 ? r : 0])(k, data, whitened, observer, fit);
 }
 
 template struct FilterKernels<kLevel>;

@@ -95,17 +95,32 @@ void predictFromWindow(const Problem& problem, const Window& window, const Preci
   });
 }
 
-void solveInWindow(const Problem& problem, const Window& window, const Route* next) {
-  std::unique_ptr<Precision> q;
+std::unique_ptr<Precision> precisionOfWindow(const Problem& problem, const Window& window, bool patient) {
   try {
-    q = toeplitzPrecision(problem.k.column().first(window.count), window.noise, next == nullptr || !next->recursive);
+    return toeplitzPrecision(problem.k.column().first(window.count), window.noise, patient);
   } catch (const Error& error) {
-    if (error.code != Code::kNotPositiveDefinite || window.exceptions == 0) throw;
+    if (error.code != Code::kNotPositiveDefinite || (window.exceptions == 0 && patient)) throw;
     // K has been found semidefinite, so the observed part may still be definite.
-    fail(Code::kNotConverged, "K + noise is singular to working precision, so its gaps cannot be bridged at this size; add noise");
+    fail(Code::kNotConverged, "K + noise is singular to working precision, so its gaps cannot be bridged at this ",
+         "size; add noise");
   }
-  const Gaps gaps(*q, problem.data.slice(window.first, window.count), {&window.noise, 1},
-                  next != nullptr ? kGapDoubt : kLastGapDoubt);
+}
+
+// `solves` is their number in all.
+void solveInWindow(const Problem& problem, const Window& window, double solves, const Route* next) {
+  const double factored = kFactorNanoseconds / kSolveNanoseconds;
+  const double bridged = factored + static_cast<double>(window.exceptions);
+  const Progress progress(factored + solves + 1);
+  const auto q = [&] {
+    const TaskScope share = progress.lend(0, factored);
+    return precisionOfWindow(problem, window, next == nullptr || !next->recursive);
+  }();
+  const Gaps gaps = [&] {
+    const TaskScope share = progress.lend(factored, bridged);
+    return Gaps(*q, problem.data.slice(window.first, window.count), {&window.noise, 1},
+                next != nullptr ? kGapDoubt : kLastGapDoubt);
+  }();
+  const TaskScope share = progress.lend(bridged, factored + solves);
   if (problem.predicts()) return predictFromWindow(problem, window, *q, gaps);
   gaps.fit(slopesOf(problem, window.first, window.count), problem.fit);
 }
@@ -128,7 +143,7 @@ std::optional<Route> toeplitzRoute(const Problem& problem) {
   }
   return Route{n * (kFactorNanoseconds + solves * kSolveNanoseconds) + choleskyNanoseconds(m) + solves * m * m / 8,
                bytesOf<double>(40 * n + m * m),
-               [&problem, window](const Route* next) { solveInWindow(problem, window, next); }};
+               [&problem, window, solves](const Route* next) { solveInWindow(problem, window, solves, next); }};
 }
 
 void solveByPrecision(const Problem& problem, const Precision& q) {

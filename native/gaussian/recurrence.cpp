@@ -52,10 +52,12 @@ Recurrence recurrenceOf(const StateSpaceModel& model) {
     result.ranges.insert(result.ranges.end(), term.order(), RowRange{result.order(), term.order()});
   }
   result.tabulate = [&model](Index first, DenseSpan<double> steps) {
-    fill(steps.column(0), model.diagonal);
+    // What does not vary stays in the table.
+    const bool fresh = steps(steps.rows() - 1, 0) == 0;
+    if (fresh) fill(steps.column(0), model.diagonal);
     Index column = 1;
     for (const StateSpaceTerm& term : model.terms) {
-      fill(steps.column(column + term.observed()), 1.0);
+      if (fresh) fill(steps.column(column + term.observed()), 1.0);
       column += term.order();
     }
     model.tabulate(first, steps.columnRange(column, model.order),

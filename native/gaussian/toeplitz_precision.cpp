@@ -73,7 +73,8 @@ class LagSums {
 
   // That of (n − 2i)·x[i].
   Buffer<Complex> rampedSpectrumOf(View<double> x) const {
-    return spectrumOf(Buffer<double>::tabulate(size_, [&](Index i) { return static_cast<double>(size_ - 2 * i) * x[i]; }));
+    return spectrumOf(
+        Buffer<double>::tabulate(size_, [&](Index i) { return static_cast<double>(size_ - 2 * i) * x[i]; }));
   }
 
   struct Term {
@@ -192,7 +193,8 @@ class ToeplitzPrecision final : public Precision {
     formula_->solve(residual, correction);
     doubt_ = norm2(correction) / norms.x;
     scaleByPowerOfTwo(-t_.exponent(), u_, u_);
-    return last > kLeastPivot * t_.at(0) && (doubt_ <= kPivotDoubt || backwardErrorOf(norms, t_.norm()) <= kStableError);
+    return last > kLeastPivot * t_.at(0) &&
+           (doubt_ <= kPivotDoubt || backwardErrorOf(norms, t_.norm()) <= kStableError);
   }
 
   Toeplitz<double> t_;

@@ -25,7 +25,8 @@ class CurvatureTest {
     constexpr double kConverged = 1e-10;
     apply(direction_, moved_);
     const double curvature = dot(direction_, moved_);
-    if (!(curvature > 0)) fail(Code::kNotPositiveDefinite, "K is not positive definite: K + noise has a negative eigenvalue");
+    if (!(curvature > 0))
+      fail(Code::kNotPositiveDefinite, "K is not positive definite: K + noise has a negative eigenvalue");
     addMultiple(-square_ / curvature, moved_, residual_);
     const double before = std::exchange(square_, sumOfSquares(residual_));
     combine(1.0, residual_, square_ / before, direction_, direction_);

@@ -18,6 +18,8 @@ StateSpaceModel::StateSpaceModel(Arguments& in) : times(in.vector<double>()) {
   }
   if (order > kMaxStateOrder) fail(Code::kTooLarge, "the terms have ", order, " states, more than ", kMaxStateOrder);
   if (!isFinite(total)) fail(Code::kOverflow, "the variance of the terms does not fit in a double");
+  // Blocks of two first, for which the filter has code of its own.
+  std::stable_partition(terms.begin(), terms.end(), [](const StateSpaceTerm& term) { return term.order() == 2; });
   exponent = exponentOf(total);
   for (StateSpaceTerm& term : terms) {
     term.weight = timesPowerOfTwo(term.weight, -exponent);
