@@ -10,6 +10,7 @@ export default defineConfig({
   resolve: { alias: [{ find: /^structsolve(\/\w+)?$/, replacement: `${dist}$1/index.mjs` }] },
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: ['test/browser/**'],
     // Node itself loads the built package, as it does for a user, and the oracle, whose loops Vite would slow.
     server: { deps: { external: [/node_modules/, /\/dist\//, /\/test\/support\/(?!verbs|index)/, /\.node$/] } },
     maxWorkers: '100%',

@@ -5,9 +5,6 @@ import { inRoot, run } from './run.mjs';
 
 const readManifest = () => JSON.parse(readFileSync(inRoot('package.json'), 'utf8'));
 
-/** Where `npm run pack:all` writes. */
-export const releaseTarball = () => inRoot(`structsolve-${readManifest().version}.tgz`);
-
 /**
  * Packs what is built, with these binaries. It packs a copy without scripts, since `prepare` would replace them.
  * @param {string} destination A folder.
