@@ -1,7 +1,6 @@
 // The stored form of matrices and factors: JSON that keeps every bit, with a version and a checksum.
-import { createHash } from 'node:crypto';
-import { endianness } from 'node:os';
 import { describe, fail } from '../errors';
+import { createSha256, fromBase64, littleEndian, toBase64 } from '../host/bytes';
 import { isObject } from '../input/scalars';
 import { isDoubles, newDoubles } from '../vectors';
 
@@ -64,15 +63,14 @@ function encodeDoubles(vector: Float64Array): string {
   if (vector.length > MAX_STORED_ENTRIES) {
     fail('ERR_TOO_LARGE', `JSON holds vectors of at most ${MAX_STORED_ENTRIES} entries, but one has ${vector.length}`);
   }
-  const bytes = Buffer.from(vector.buffer, vector.byteOffset, vector.byteLength);
-  return (endianness() === 'LE' ? bytes : Buffer.from(bytes).swap64()).toString('base64');
+  return toBase64(littleEndian(new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength)));
 }
 
 function decodeDoubles(text: unknown): Float64Array {
-  const bytes = typeof text === 'string' ? Buffer.from(text, 'base64') : damaged('a vector is not a string');
+  const bytes = typeof text === 'string' ? fromBase64(text) : damaged('a vector is not a string');
   if (bytes.length % 8 !== 0) damaged('a vector is cut short');
   const vector = newDoubles(bytes.length / 8);
-  new Uint8Array(vector.buffer).set(endianness() === 'LE' ? bytes : bytes.swap64());
+  new Uint8Array(vector.buffer).set(littleEndian(bytes));
   return vector;
 }
 
@@ -98,7 +96,7 @@ function decode(value: unknown): unknown {
 
 /** Keys are taken in sorted order, since some databases reorder them. */
 function checksumOf(kind: unknown, content: unknown): string {
-  const hash = createHash('sha256');
+  const hash = createSha256();
   const seen = new Set<unknown>();
   const add = (value: unknown, depth: number): void => {
     if (!isObject(value)) {

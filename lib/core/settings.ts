@@ -1,7 +1,8 @@
 // Checks the options of the verbs.
-import { totalmem } from 'node:os';
 import { fail, reject } from '../errors';
+import { totalMemory } from '../host/machine';
 import { readBoolean, readChoice, readInteger, readNonnegative } from '../input/scalars';
+import { addon } from './addon';
 import { ASYNC_KEYS } from './run';
 
 export const DEFAULT_TOLERANCE = 1e-14;
@@ -24,10 +25,10 @@ export const LEAST_SQUARES_KEYS = keys(...FACTOR_KEYS.sync, ...SIDE_KEYS, 'onSin
 
 let defaultMemory: number | undefined;
 
-/** `maxMemory`, or half of what the machine or the container has. */
+/** `maxMemory`, or half of what the machine, the container or WebAssembly's heap has. */
 export function readMaxMemory(value: unknown): number {
   if (value === undefined) {
-    defaultMemory ??= Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2);
+    defaultMemory ??= Math.floor(Math.min(totalMemory(), addon().heapBytes ?? Infinity) / 2);
     return defaultMemory;
   }
   return typeof value === 'number' && value >= 0 ? value : reject('maxMemory', 'a number of bytes', value);

@@ -1,4 +1,5 @@
 // The right sides of one call: reads them, lays out their solutions, and reads the certificates back.
+import { warn } from '../host/node';
 import type { Handle, Sides } from '../../binding';
 import { fail, reject, StructSolveError } from '../errors';
 import { readList } from '../input/scalars';
@@ -41,10 +42,10 @@ let warned = false;
 function warnOfSingularMatrix(): void {
   if (warned) return;
   warned = true;
-  process.emitWarning(
+  warn(
+    'STRUCTSOLVE_SINGULAR',
     'A matrix is singular to working precision, so x is one of many and may have no correct digit. Such results have ' +
       "singular: true. Pass onSingular: 'return' to accept them without this warning, which is given once.",
-    { code: 'STRUCTSOLVE_SINGULAR' },
   );
 }
 

@@ -4,6 +4,12 @@ import { builtin } from './node';
 /** `String.fromCharCode` takes its bytes on the stack. */
 const CHUNK_BYTES = 3 * 2 ** 12;
 
+const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+
+/** Turns the bytes of doubles between this machine's order and the stored one. */
+export const littleEndian = (bytes: Uint8Array): Uint8Array =>
+  IS_LITTLE_ENDIAN ? bytes : bytes.map((_, k) => bytes[k ^ 7]);
+
 export function toBase64(bytes: Uint8Array): string {
   const buffer = builtin('buffer')?.Buffer;
   if (buffer) return buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('base64');

@@ -88,7 +88,8 @@ export function loadWasm(): Addon {
       handle.disposed = true;
       if (handle.users === 0) release(claimOf(handle));
     },
-    simd: () => 'wasm' as never,
+    simd: () => 'wasm',
+    heapBytes: 2 ** 32,
     threads(...given) {
       if (given.length === 0) return workers.limit;
       const [count] = given;
