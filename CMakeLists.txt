@@ -97,8 +97,9 @@ if(wasm)
   add_executable(structsolve ${hosts} ${objects})
   common_options(structsolve)
   set_target_properties(structsolve PROPERTIES SUFFIX ".wasm")
-  # The linker only warns of a mismatched signature, which is a trap at run time.
-  target_link_options(structsolve PRIVATE --no-entry -sSTANDALONE_WASM -sFILESYSTEM=0 -sALLOW_MEMORY_GROWTH
+  # The linker only warns of a mismatched signature, which is a trap at run time. -O1 here leaves out only
+  # Binaryen's slow pass over the whole module.
+  target_link_options(structsolve PRIVATE -O1 --no-entry -sSTANDALONE_WASM -sFILESYSTEM=0 -sALLOW_MEMORY_GROWTH
                       -sMAXIMUM_MEMORY=4GB -sSTACK_SIZE=1MB -Wl,--stack-first -Wl,--fatal-warnings
                       -sEXPORTED_FUNCTIONS=_allocate,_deallocate,_call,_results,_finish,_release)
   return()
