@@ -2,7 +2,7 @@
 import type { Addon } from '../../binding';
 import { fail, StructSolveError } from '../errors';
 import { loadBinary, packageFolder } from '../host/binary';
-import { processorCount } from '../host/machine';
+import { processorCount, totalMemory } from '../host/machine';
 import { nodeProcess, warn } from '../host/node';
 import { isInWorker } from '../host/service';
 
@@ -72,3 +72,6 @@ export function addon(): Addon {
   loaded ??= load();
   return loaded;
 }
+
+/** In bytes: what the machine has, or what WebAssembly can address if that is less. */
+export const usableMemory = (): number => Math.min(totalMemory(), String(addon().simd()) === 'wasm' ? 2 ** 32 : Infinity);

@@ -1,8 +1,7 @@
 // Checks the options of the verbs.
 import { fail, reject } from '../errors';
-import { totalMemory } from '../host/machine';
 import { readBoolean, readChoice, readInteger, readNonnegative } from '../input/scalars';
-import { addon } from './addon';
+import { usableMemory } from './addon';
 import { ASYNC_KEYS } from './run';
 
 export const DEFAULT_TOLERANCE = 1e-14;
@@ -28,7 +27,7 @@ let defaultMemory: number | undefined;
 /** `maxMemory`, or half of what the machine, the container or WebAssembly's heap has. */
 export function readMaxMemory(value: unknown): number {
   if (value === undefined) {
-    defaultMemory ??= Math.floor(Math.min(totalMemory(), addon().heapBytes ?? Infinity) / 2);
+    defaultMemory ??= Math.floor(usableMemory() / 2);
     return defaultMemory;
   }
   return typeof value === 'number' && value >= 0 ? value : reject('maxMemory', 'a number of bytes', value);

@@ -62,6 +62,7 @@ export function loadWasm(): Addon {
       // Keys must stay unique when the engine starts afresh.
       if (routine === 'newKey' && call.values.length === 0) return [++lastKey];
       if (routine === 'poolStatus' && call.values.length === 0) return [workers.running, workers.waiting];
+      if (routine === 'poolStatus' && call.values.length === 0) return [workers.running, workers.waiting];
       // Its size is no reason to make here what a Worker has made.
       if (routine === 'bytes' && call.values.length === 1 && first instanceof WasmHandle) {
         if (!engine.has(keyOf(first.recipe.id, first.place))) return [first.bytes];
@@ -88,8 +89,7 @@ export function loadWasm(): Addon {
       handle.disposed = true;
       if (handle.users === 0) release(claimOf(handle));
     },
-    simd: () => 'wasm',
-    heapBytes: 2 ** 32,
+    simd: () => 'wasm' as never,
     threads(...given) {
       if (given.length === 0) return workers.limit;
       const [count] = given;
