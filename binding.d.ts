@@ -89,7 +89,7 @@ export interface Structures {
   ];
   blockHessenberg: [block: number, count: number, blocks: NativeVector];
   /** `axes` holds the grid's side, the kernel's side and its origin for each axis in turn. */
-  toeplitzNd: [count: number, axes: readonly number[], boundary: string, taps: NativeVector];
+  toeplitzNd: [count: number, ...axes: number[], boundary: string, taps: NativeVector];
   cauchy: [t: NativeVector, s: NativeVector];
   vandermonde: [nodes: NativeVector];
   'chebyshev-vandermonde': [nodes: NativeVector];

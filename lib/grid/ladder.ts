@@ -51,10 +51,14 @@ function isDiagonalized({ boundary, mirrored, reach }: GridFacts): boolean {
 
 /** With the best axis in front, and the others in cyclic order. */
 function leastBandwidth({ shape, reach }: GridFacts): number {
-  const axes = [...shape.keys()];
-  const from = (first: number): number =>
-    [...axes.slice(first), ...axes.slice(0, first)].reduce((width, axis) => width * shape[axis] + reach[axis], 0);
-  return Math.min(...axes.map(from));
+  let least = Infinity;
+  for (let first = 0; first < shape.length; first++) {
+    let width = 0;
+    for (let k = first; k < first + shape.length; k++)
+      width = width * shape[k % shape.length] + reach[k % shape.length];
+    least = Math.min(least, width);
+  }
+  return least;
 }
 
 // Times, in units of one multiplication of the band elimination. The iteration's is for each unknown and right side.
@@ -82,8 +86,20 @@ function refuseDeterminant({ shape }: GridFacts, cost: number, method: string): 
   );
 }
 
+/**
+ * Best first; undefined is the boundary's default. Sines take 5 to 20 times fewer steps than the circulant on a plate,
+ * and 4 times fewer on a cube under a short covariance. A long one favours the circulant.
+ */
+function preconditionersFor({ boundary, mirrored, shape, reach }: GridFacts): (string | undefined)[] {
+  if (boundary === 'reflect') return [undefined, 'chan'];
+  if (!mirrored) return [undefined];
+  const solid = shape.filter((side) => side > 1).length > 2;
+  const short = reach.every((far, axis) => far <= 2 || (solid && 4 * far <= shape[axis]));
+  return short ? ['sine', undefined] : [undefined, 'sine'];
+}
+
 export function gridLadder(facts: GridFacts, { purpose, sides }: Request): Steps {
-  const { boundary, shape, hermitian, mirrored, triangular } = facts;
+  const { boundary, shape, hermitian, triangular } = facts;
   const transform = transformLadder(facts);
   if (transform) return transform;
   const n = volumeOf(shape);
@@ -98,7 +114,7 @@ export function gridLadder(facts: GridFacts, { purpose, sides }: Request): Steps
   }
   if (cheapest < ITERATION_COST * n * (purpose === 'solve' ? sides : KEPT_SIDES)) return direct;
 
-  const preconditioners = [undefined, ...(boundary === 'reflect' ? ['chan'] : mirrored ? ['sine'] : [])];
+  const preconditioners = preconditionersFor(facts);
   const turn = (budget: number): Steps =>
     (hermitian ? ['pcg', 'gmres'] : ['gmres']).flatMap((method) =>
       preconditioners.map((preconditioner) => step(method, { preconditioner, budget })),

@@ -45,18 +45,21 @@ const MAX_AXES = 4;
 /** @internal */
 export class ToeplitzNd<F extends Field = Field> extends StructuredMatrix<F> {
   readonly #convolution: Convolution;
+  readonly #description: Description;
   #facts: GridFacts | undefined;
 
   constructor(convolution: Convolution, kind = 'toeplitzNd') {
     const size = volumeOf(convolution.shape);
     super(kind, size, size, isComplex(convolution.kernel.data));
     this.#convolution = convolution;
+    const { kernel, shape, origin, boundary } = convolution;
+    const axes: number[] = [];
+    for (const [axis, side] of shape.entries()) axes.push(side, kernel.shape[axis], origin[axis]);
+    this.#description = ['toeplitzNd', shape.length, ...axes, boundary, kernel.data];
   }
 
   description(): Description {
-    const { kernel, shape, origin, boundary } = this.#convolution;
-    const axes = shape.flatMap((side, axis) => [side, kernel.shape[axis], origin[axis]]);
-    return ['toeplitzNd', shape.length, axes, boundary, kernel.data];
+    return this.#description;
   }
 
   spec(): object {

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "block/block_toeplitz.h"
+#include "solve/filter_factors.h"
 #include "solve/krylov.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
@@ -15,19 +16,6 @@ namespace {
 
 // Relative to the largest entry. It keeps the inverse of a squared circulant definite in spite of rounding.
 constexpr double kNormalFloor = 1e-12;
-
-template <Scalar S>
-class BlockCirculantInverse final : public Factorization<S> {
- public:
-  explicit BlockCirculantInverse(MatrixSpectrum<S> inverse) : inverse_(std::move(inverse)) {}
-
-  void solve(View<S> b, Span<S> x) const override { inverse_.filter(Form::kPlain, b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { inverse_.filter(Form::kAdjoint, b, x); }
-  double bytes() const override { return inverse_.bytes(); }
-
- private:
-  MatrixSpectrum<S> inverse_;
-};
 
 // The 2·span − 1 blocks of the stack around block `centre` under a triangular window, with zeros past its ends.
 // Block k of them goes to the rows of `result` from k·pitch on.
@@ -48,7 +36,7 @@ void copyWindowed(DenseView<S> stack, Index height, Index centre, Index span, In
 template <Scalar S>
 FactorizationPtr<S> inverted(MatrixSpectrum<S> spectrum) {
   if (!spectrum.invert()) return nullptr;
-  return std::make_unique<BlockCirculantInverse<S>>(std::move(spectrum));
+  return filterFactors<S>(std::move(spectrum));
 }
 
 // The rows are cut into square grids of blocks, whose circulants lie one above another.

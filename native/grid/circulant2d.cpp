@@ -20,6 +20,9 @@ Index stripLength(Index height, Index margin, Index reach) {
   return height > 2 * length ? length : height + margin;
 }
 
+// An odd number of rows spreads the panels over all the cache sets.
+Index pitchFor(Index rows) { return (rows | 1) * kMaxLanes; }
+
 bool isNarrow(Extent image) { return image.height > image.width && 2 * image.width < fastLength(1); }
 
 void copyLanes(View<Complex> from, Span<Complex> to) {
@@ -55,8 +58,8 @@ Circulant2d<S>::Circulant2d(const ImageKernel<S>& kernel, Extent image, Extent m
   const Index reach = upright.reach.height;
   const Index width = rows_->length();
   const double unit = 1 / static_cast<double>(columns_.length());
-  transformRows(wrappedRows(upright, 0, reach + 1, width, unit), width, 0, symbol_);
-  transformRows(wrappedRows(upright, -reach, reach, width, -unit), width, columns_.length() - reach, symbol_);
+  transformRows(wrappedRows(upright, 0, reach + 1, width, unit), width, 0, symbol_, pitch());
+  transformRows(wrappedRows(upright, -reach, reach, width, -unit), width, columns_.length() - reach, symbol_, pitch());
   parallelFor(panels(), flops(), [&](Index g) {
     checkpoint();
     columns_.forward(panelOf(symbol_, g));
@@ -75,10 +78,9 @@ Index Circulant2d<S>::panels() const {
   return rows_->spectrumSize() / kMaxLanes;
 }
 
-// An odd number of rows spreads the panels over all the cache sets.
 template <Scalar S>
 Index Circulant2d<S>::pitch() const {
-  return (columns_.length() | 1) * kMaxLanes;
+  return pitchFor(columns_.length());
 }
 
 template <Scalar S>
@@ -92,9 +94,8 @@ double Circulant2d<S>::flops() const {
 }
 
 template <Scalar S>
-void Circulant2d<S>::transformRows(View<S> rows, Index width, Index firstRow, Span<Complex> grid) const {
+void Circulant2d<S>::transformRows(View<S> rows, Index width, Index firstRow, Span<Complex> grid, Index step) const {
   const Index size = rows_->spectrumSize();
-  const Index step = pitch();
   parallelChunks(rows.size() / width, kRowGroup, flops(), [&](Index first, Index count) {
     checkpoint();
     const Dense<Complex> spectra(size + kMaxLanes, count);
@@ -109,9 +110,8 @@ void Circulant2d<S>::transformRows(View<S> rows, Index width, Index firstRow, Sp
 }
 
 template <Scalar S>
-void Circulant2d<S>::restoreRows(Span<Complex> grid, Index firstRow, Span<S> rows) const {
+void Circulant2d<S>::restoreRows(Span<Complex> grid, Index step, Index firstRow, Span<S> rows) const {
   const Index size = rows_->spectrumSize();
-  const Index step = pitch();
   const Index width = image_.width;
   parallelChunks(rows.size() / width, kRowGroup, flops(), [&](Index first, Index count) {
     checkpoint();
@@ -129,16 +129,26 @@ void Circulant2d<S>::restoreRows(Span<Complex> grid, Index firstRow, Span<S> row
 // y is the rows from `firstRow` on of what x becomes.
 template <Scalar S>
 void Circulant2d<S>::filterStrip(Form form, View<S> x, Index firstRow, Span<S> y) const {
-  const Buffer<Complex> grid(symbol_.size());
-  transformRows(x, image_.width, 0, grid);
+  const Index rows = x.size() / image_.width;
+  const Index length = columns_.length();
+  // A wide margin exists only in the cache, for one panel at a time.
+  const bool pruned = 3 * rows <= 2 * length;
+  const Index step = pitchFor(pruned ? rows : length);
+  const Buffer<Complex> grid(panels() * step);
+  transformRows(x, image_.width, 0, grid, step);
   parallelChunks(panels(), ceilDivide(kPieceEntries, pitch()), flops(), [&](Index first, Index count) {
     checkpoint();
+    const Buffer<Complex> padded(pruned ? length * kMaxLanes : 0);
     for (Index g = first; g < first + count; ++g) {
-      setZero(panelOf(grid, g).from(x.size() / image_.width * kMaxLanes));
-      columns_.filter(panelOf(symbol_, g), form == Form::kAdjoint, panelOf(grid, g));
+      const Span<Complex> filled = grid.slice(g * step, rows * kMaxLanes);
+      const Span<Complex> panel = pruned ? Span<Complex>(padded) : panelOf(grid, g);
+      if (pruned) copy<Complex>(filled, panel);
+      setZero(panel.from(filled.size()));
+      columns_.filter(panelOf(symbol_, g), form == Form::kAdjoint, panel);
+      if (pruned) copy<Complex>(panel.first(filled.size()), filled);
     }
   });
-  restoreRows(grid, firstRow, y);
+  restoreRows(grid, step, firstRow, y);
 }
 
 template <Scalar S>

@@ -39,8 +39,9 @@ class Circulant2d {
   Index pitch() const;
   Span<Complex> panelOf(Span<Complex> grid, Index g) const;
   double flops() const;
-  void transformRows(View<S> rows, Index width, Index firstRow, Span<Complex> grid) const;
-  void restoreRows(Span<Complex> grid, Index firstRow, Span<S> rows) const;
+  // The panels of `grid` lie `step` entries apart.
+  void transformRows(View<S> rows, Index width, Index firstRow, Span<Complex> grid, Index step) const;
+  void restoreRows(Span<Complex> grid, Index step, Index firstRow, Span<S> rows) const;
   void filterStrip(Form form, View<S> x, Index firstRow, Span<S> y) const;
   void filter(Form form, View<S> x, Span<S> y) const;
 

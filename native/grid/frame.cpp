@@ -18,14 +18,16 @@ Index sourceOf(Boundary boundary, Index i, Index n) {
   return i < 0 ? -1 - i : 2 * n - 1 - i;
 }
 
-// Calls visit(row of the array, row of the grid or −1), across threads when `independent`.
-template <class Visit>
-void forEachRow(const Frame& frame, Boundary boundary, bool independent, const Visit& visit) {
+// Calls prepare(first, count) on runs of the array's rows, and then visit(row, row of the grid) on those that are not
+// zero. Runs go across threads when `independent`.
+template <class Prepare, class Visit>
+void forEachRow(const Frame& frame, Boundary boundary, bool independent, const Prepare& prepare, const Visit& visit) {
   const Index width = frame.extents[kLastAxis];
   const Index volume = volumeOf(frame.extents);
   const double flops = independent ? 4.0 * static_cast<double>(volume) : 0;
   parallelChunks(volume / width, ceilDivide(kCopiedEntries, width), flops, [&](Index first, Index count) {
     checkpoint();
+    prepare(first, count);
     Axes place =
         byAxis([&](int axis) { return first * width / volumeOf(frame.extents, axis + 1) % frame.extents[axis]; });
     for (Index row = first; row < first + count; ++row) {
@@ -34,7 +36,7 @@ void forEachRow(const Frame& frame, Boundary boundary, bool independent, const V
         const Index i = sourceOf(boundary, place[axis] - frame.start[axis], frame.shape[axis]);
         source = i < 0 ? -1 : source * frame.shape[axis] + i;
       }
-      visit(row, source);
+      if (source >= 0) visit(row, source);
       for (int axis = kLastAxis - 1; axis >= 0 && ++place[axis] == frame.extents[axis]; --axis) place[axis] = 0;
     }
   });
@@ -57,13 +59,14 @@ template <Scalar S>
 void Frame::extend(Boundary boundary, View<S> x, Span<S> framed) const {
   const Index n = shape[kLastAxis];
   const Index margin = start[kLastAxis];
-  forEachRow(*this, boundary, true, [&](Index row, Index source) {
-    const Span<S> to = framed.slice(row * extents[kLastAxis], extents[kLastAxis]);
-    if (source < 0) return setZero(to);
+  const Index width = extents[kLastAxis];
+  const auto clear = [&](Index first, Index count) {
+    if (boundary == Boundary::kZero) setZero(framed.slice(first * width, count * width));
+  };
+  forEachRow(*this, boundary, true, clear, [&](Index row, Index source) {
+    const Span<S> to = framed.slice(row * width, width);
     const View<S> from = x.slice(source * n, n);
-    setZero(to.first(margin));
     copy(from, to.from(margin));
-    setZero(to.from(margin + n));
     for (Index i = 0; i < margin && boundary != Boundary::kZero; ++i) {
       to[i] = from[sourceOf(boundary, i - margin, n)];
       to[margin + n + i] = from[sourceOf(boundary, n + i, n)];
@@ -77,8 +80,8 @@ void Frame::fold(Boundary boundary, View<S> framed, Span<S> y) const {
   const Index margin = start[kLastAxis];
   const bool crops = boundary == Boundary::kZero;
   if (!crops) setZero(y);
-  forEachRow(*this, boundary, crops, [&](Index row, Index source) {
-    if (source < 0) return;
+  const auto nothing = [](Index /*first*/, Index /*count*/) {};
+  forEachRow(*this, boundary, crops, nothing, [&](Index row, Index source) {
     const View<S> from = framed.from(row * extents[kLastAxis]);
     const Span<S> to = y.slice(source * n, n);
     if (crops) return copy(from.slice(margin, n), to);

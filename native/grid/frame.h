@@ -13,7 +13,8 @@ struct Frame {
   // The frame of `count` planes of this one.
   Frame planes(Index first, Index count) const;
 
-  // Fills the array from the grid. Along the last axis, what lies past a margin as wide as the first is zero.
+  // Fills the array from the grid. Unless the boundary is zero, a row is not written past a second margin as wide as
+  // its first.
   template <Scalar S>
   void extend(Boundary boundary, View<S> x, Span<S> framed) const;
   // The adjoint of extend.

@@ -41,13 +41,7 @@ Axes marginOf(const GridKernel<S>& kernel) {
 template <Scalar S>
 GridKernel<S> windowed(const GridKernel<S>& kernel) {
   Buffer<S> taps(kernel.taps.size());
-  std::array<double, kAxes> slopes{};
-  for (int axis = 0; axis < kAxes; ++axis) slopes[axis] = 1 / static_cast<double>(kernel.shape[axis]);
-  kernel.forEachTap([&](const Axes& offset, Index k) {
-    double weight = 1;
-    for (int axis = 0; axis < kAxes; ++axis) weight *= 1 - static_cast<double>(std::abs(offset[axis])) * slopes[axis];
-    taps[k] = weight * S(kernel.taps[k]);
-  });
+  kernel.forEachTap([&](const Axes& offset, Index k) { taps[k] = kernel.shareInside(offset) * S(kernel.taps[k]); });
   return kernel.withTaps(std::move(taps));
 }
 

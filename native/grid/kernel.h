@@ -51,6 +51,12 @@ struct GridKernel {
     spread<0>(byAxis([&](int axis) { return j / volumeOf(shape, axis + 1) % shape[axis]; }), 0, 0, visit);
   }
 
+  // The share of the grid's places that stay inside it when moved by the offset.
+  double shareInside(const Axes& offset) const {
+    const Axes overlap = byAxis([&](int axis) { return shape[axis] - std::abs(offset[axis]); });
+    return static_cast<double>(volumeOf(overlap)) / static_cast<double>(volumeOf(shape));
+  }
+
   // Whether it equals its mirror image along every axis, up to rounding.
   bool isMirrored() const;
   // Whether all taps lie on one side of the centre, in row-major order.

@@ -15,6 +15,27 @@ namespace {
 template <Scalar S>
 constexpr Index kDirectTaps = kIsComplex<S> ? 30 : 60;
 
+// A lower bound on the norm spares the power method when it is this share of the sum of the taps' moduli.
+constexpr double kNearNorm = 0.8;
+
+// The norm from below, by the Rayleigh quotients of a constant grid, which suits a blur, and of one whose signs
+// alternate along every axis, which suits a difference operator. A term that crosses the edge may count against them.
+template <Scalar S>
+double boundByPatterns(const GridKernel<S>& kernel) {
+  S constant{};
+  S alternating{};
+  double crossing = 0;
+  const bool padded = kernel.boundary == Boundary::kZero;
+  kernel.forEachTap([&](const Axes& offset, Index k) {
+    const S tap = kernel.taps[k];
+    const double inside = kernel.shareInside(offset);
+    constant += padded ? inside * tap : tap;
+    alternating += ((offset[0] + offset[1] + offset[2] + offset[3]) % 2 == 0 ? inside : -inside) * tap;
+    crossing += padded ? 0 : (1 - inside) * abs(tap);
+  });
+  return std::fmax(abs(constant), abs(alternating) - crossing);
+}
+
 Boundary readBoundary(Arguments& in) {
   const std::string_view name = in.text();
   if (name == "zero") return Boundary::kZero;
@@ -75,14 +96,19 @@ ToeplitzNd<S>::ToeplitzNd(const GivenKernel<S>& given) : Matrix<S>(volumeOf(give
   } else {
     givenTaps_ = Buffer<S>();
   }
-  S sum{};
   for (Index k = 0; k < kernel_.taps.size(); ++k) {
     const S tap = kernel_.taps[k];
     nonzeros_ += tap == S{} ? 0 : 1;
-    sum += tap;
     sumOfModuli_ += abs(tap);
   }
-  if (given.boundary != Boundary::kZero && abs(sum) > 0.7 * sumOfModuli_) constantGain_ = abs(sum);
+}
+
+template <Scalar S>
+double ToeplitzNd<S>::norm() const {
+  return norm_.get([this] {
+    const double bound = kernel_.taps.size() * kAxes <= this->rows() ? boundByPatterns(kernel_) : 0;
+    return bound > kNearNorm * sumOfModuli_ ? bound : Matrix<S>::norm();
+  });
 }
 
 template <Scalar S>

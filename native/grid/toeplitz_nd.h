@@ -20,7 +20,7 @@ class ToeplitzNd : public Matrix<S> {
 
   void apply(View<S> x, Span<S> y) const override { multiply(Form::kPlain, x, y); }
   void applyAdjoint(View<S> x, Span<S> y) const override { multiply(Form::kAdjoint, x, y); }
-  double norm() const override { return constantGain_ > 0 ? constantGain_ : Matrix<S>::norm(); }
+  double norm() const override;
   void column(Index j, Span<S> entries) const override;
   double bytes() const override;
   std::string singularityHint() const override;
@@ -37,8 +37,7 @@ class ToeplitzNd : public Matrix<S> {
   Buffer<S> givenTaps_;
   Index nonzeros_ = 0;
   double sumOfModuli_ = 0;
-  // What a constant grid is multiplied by, when that is known to be near the norm.
-  double constantGain_ = 0;
+  Lazy<double> norm_;
   Lazy<GridFilter<S>> filter_;
 };
 

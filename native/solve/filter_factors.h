@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dense/dense.h"
+#include "fft/convolution.h"
 #include "solve/operator.h"
 
 namespace structsolve {
@@ -18,6 +19,16 @@ class FilterFactors final : public Factorization<S> {
 
  private:
   Filter filter_;
+};
+
+// The filter of one level: the leading block of the (skew-)circulant with this spectrum.
+template <Scalar S>
+struct SymbolFilter {
+  void filter(Form form, View<S> x, Span<S> y) const { plan->filter(symbol, form == Form::kAdjoint, x, y, 0); }
+  double bytes() const { return symbol.bytes(); }
+
+  std::shared_ptr<const Convolution<S>> plan;
+  Buffer<Complex> symbol;
 };
 
 template <Scalar S, class Filter>

@@ -9,6 +9,7 @@
 #include "fft/convolution.h"
 #include "runtime/vector_ops.h"
 #include "solve/band_lu.h"
+#include "solve/filter_factors.h"
 #include "toeplitz/band_fit.h"
 
 namespace structsolve {
@@ -50,38 +51,33 @@ Buffer<S> circulantColumn(const Preconditioned<S>& matrix, Window window, Index 
 }
 
 template <Scalar S>
-class CirculantPreconditioner final : public Factorization<S> {
- public:
-  // With `definite`, eigenvalues count by their magnitudes. A negligible one is raised to the least of the others.
-  CirculantPreconditioner(const Preconditioned<S>& matrix, Window window, bool definite)
-      : plan_(Convolution<S>::plan(fastLength(matrix.diagonals.size() / 2 + 1), Wrap::kCyclic)),
-        reciprocals_(plan_->spectrumOf(circulantColumn(matrix, window, plan_->length()))) {
-    const double floor = kNegligibleEigenvalue * largestPart(reciprocals_);
-    double least = kInfinity;
-    for (Index k = 0; k < reciprocals_.size(); ++k) {
-      const Complex value = reciprocals_[k];
-      if (abs1(value) > floor) least = std::min(least, abs1(value));
-      if (!((definite ? value.re : abs1(value)) > floor)) repaired_ = true;
-    }
-    for (Index k = 0; k < reciprocals_.size(); ++k) {
-      Complex value = reciprocals_[k];
-      if (definite) value = abs(value.re);
-      if (!(abs1(value) > floor)) value = isFinite(least) ? least : 1;
-      reciprocals_[k] = conj(value) * (1 / abs2(value));
-    }
-  }
-
-  bool repaired() const { return repaired_; }
-
-  void solve(View<S> b, Span<S> x) const override { plan_->filter(reciprocals_, false, b, x, 0); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { plan_->filter(reciprocals_, true, b, x, 0); }
-  double bytes() const override { return reciprocals_.bytes(); }
-
- private:
-  std::shared_ptr<const Convolution<S>> plan_;
-  Buffer<Complex> reciprocals_;
-  bool repaired_ = false;
+struct InvertedCirculant {
+  FactorizationPtr<S> factors;
+  // Some eigenvalue had to be changed.
+  bool repaired;
 };
+
+// With `definite`, eigenvalues count by their magnitudes. A negligible one is raised to the least of the others.
+template <Scalar S>
+InvertedCirculant<S> invertedCirculant(const Preconditioned<S>& matrix, Window window, bool definite) {
+  const auto plan = Convolution<S>::plan(fastLength(matrix.diagonals.size() / 2 + 1), Wrap::kCyclic);
+  Buffer<Complex> values = plan->spectrumOf(circulantColumn(matrix, window, plan->length()));
+  const double floor = kNegligibleEigenvalue * largestPart(values);
+  double least = kInfinity;
+  bool repaired = false;
+  for (Index k = 0; k < values.size(); ++k) {
+    const Complex value = values[k];
+    if (abs1(value) > floor) least = std::min(least, abs1(value));
+    if (!((definite ? value.re : abs1(value)) > floor)) repaired = true;
+  }
+  for (Index k = 0; k < values.size(); ++k) {
+    Complex value = values[k];
+    if (definite) value = abs(value.re);
+    if (!(abs1(value) > floor)) value = isFinite(least) ? least : 1;
+    values[k] = conj(value) * (1 / abs2(value));
+  }
+  return {filterFactors<S>(SymbolFilter<S>{plan, std::move(values)}), repaired};
+}
 
 template <Scalar S>
 FactorizationPtr<S> bandPreconditioner(const Preconditioned<S>& matrix, View<S> fitted) {
@@ -106,22 +102,20 @@ template <Scalar S>
 FactorizationPtr<S> makePreconditioner(const Preconditioned<S>& matrix, const Rung& rung) {
   const Preconditioner choice = rung.preconditioner;
   if (choice == Preconditioner::kNone || matrix.diagonals.empty()) return nullptr;
-  const auto circulant = [&](Window window) {
-    return std::make_unique<CirculantPreconditioner<S>>(matrix, window, rung.name == "pcg");
-  };
-  if (choice == Preconditioner::kStrang) return circulant(Window::kStrang);
-  if (choice == Preconditioner::kChan) return circulant(Window::kChan);
+  const auto circulant = [&](Window window) { return invertedCirculant(matrix, window, rung.name == "pcg"); };
+  if (choice == Preconditioner::kStrang) return circulant(Window::kStrang).factors;
+  if (choice == Preconditioner::kChan) return circulant(Window::kChan).factors;
   if (choice == Preconditioner::kBand || !matrix.band.empty()) {
     return bandPreconditioner<S>(matrix, fitBand(matrix.diagonals, matrix.hermitian).diagonals);
   }
-  if (auto strang = circulant(Window::kStrang); !strang->repaired()) return strang;
+  if (auto strang = circulant(Window::kStrang); !strang.repaired) return std::move(strang.factors);
   // Every other choice takes dozens of steps, which is more than a direct method costs.
   if (rung.budget > 0) fail(Code::kNotConverged, "Strang's circulant is singular or indefinite");
   if (matrix.hermitian) {
     if (const BandFit<S> fit = fitBand(matrix.diagonals, true); fit.close)
       return bandPreconditioner<S>(matrix, fit.diagonals);
   }
-  return circulant(Window::kChan);
+  return circulant(Window::kChan).factors;
 }
 
 template <Scalar S>

@@ -111,13 +111,13 @@ describe('hard least squares', () => {
   });
 
   test.each([
-    ['a Gaussian blur', gaussianKernel(6, 2), 3],
-    ['a small mirrored blur', gaussianKernel(1, 1), 50],
-  ])('%s is undone in few steps', (_, kernel, gain) => {
+    ['a Gaussian blur', gaussianKernel(6, 2), 'chan', 3],
+    ['a small mirrored blur', gaussianKernel(1, 1), 'sine', 50],
+  ])('%s is undone in few steps', (_, kernel, chosen, gain) => {
     const blur = toeplitz2d({ kernel, shape: [70, 90] });
     const b = blur.multiply(random.real(6300));
-    const [fast, plain] = ['auto', 'none'].map((preconditioner) =>
-      blur.leastSquares(b, { damping: 0.03, preconditioner }),
+    const [fast, plain] = [chosen, 'none'].map((preconditioner) =>
+      blur.leastSquares(b, { method: 'lsqr', damping: 0.03, preconditioner }),
     );
     const gradient = blur.adjoint().multiply(blur.multiply(fast.x).map((value, k) => b[k] - value));
     expect(

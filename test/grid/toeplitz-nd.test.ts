@@ -159,6 +159,15 @@ describe('kernels from practice', () => {
     expect(relativeError(result.x, x)).toBeLessThan(1e-9);
   });
 
+  test('the biharmonic operator on a cube takes few steps', () => {
+    const kernel = radialKernel([5, 5, 5], (d) => [42, -12, 2, 0, 1][Math.round(d * d)] ?? 0);
+    const A = toeplitzNd({ kernel, shape: [20, 21, 22] });
+    const x = random.real(A.rows);
+    const result = A.solve(A.multiply(x));
+    expect(result.iterations).toBeLessThan(30);
+    expect(relativeError(result.x, x)).toBeLessThan(1e-9);
+  });
+
   test.each(BOUNDARIES)('the determinant of screened Poisson, %s', (boundary) => {
     const shape = [20, 31, 24];
     const angle = { zero: (k, n) => (k + 1) / (n + 1), periodic: (k, n) => (2 * k) / n, reflect: (k, n) => k / n }[

@@ -9,6 +9,7 @@
 #include "hss/hss.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/filter_factors.h"
 #include "solve/registry.h"
 #include "generators/normal_factors.h"
 #include "toeplitz/least_squares/tall_toeplitz.h"
@@ -81,50 +82,35 @@ Buffer<Complex> normalSymbol(const TallToeplitz<S>& b, const Convolution<S>& pla
   return symbol;
 }
 
-// The leading n×n block of the inverse of a skew-circulant near B*·B + λ²I.
-template <Scalar S>
-class CirculantInverse final : public Factorization<S> {
- public:
-  CirculantInverse(const TallToeplitz<S>& b, double damping, bool byBand)
-      : plan_(Convolution<S>::plan(fastLength(b.n))), symbol_(normalSymbol(b, *plan_, byBand)) {
-    // The floor keeps the inverse finite where the symbol vanishes.
-    const Span<double> values = symbol_.realPart();
-    const double floor = damping * damping + kEpsilon * largestPart(values);
-    const auto count = static_cast<double>(values.size());
-    double mean = 0;
-    double meanReciprocal = 0;
-    for (Index k = 0; k < values.size(); ++k) {
-      mean += (values[k] + floor) / count;
-      values[k] = 1 / (values[k] + floor);
-      meanReciprocal += values[k] / count;
-    }
-    spread_ = mean * meanReciprocal;
+// Inverts the eigenvalues of a skew-circulant near B*·B + λ²I, and returns their arithmetic mean over their harmonic
+// mean.
+double invertNormalSymbol(Span<double> values, double damping) {
+  // The floor keeps the inverse finite where the symbol vanishes.
+  const double floor = damping * damping + kEpsilon * largestPart(values);
+  const auto count = static_cast<double>(values.size());
+  double mean = 0;
+  double meanReciprocal = 0;
+  for (Index k = 0; k < values.size(); ++k) {
+    mean += (values[k] + floor) / count;
+    values[k] = 1 / (values[k] + floor);
+    meanReciprocal += values[k] / count;
   }
-
-  // The arithmetic mean of the eigenvalues over their harmonic mean.
-  double spread() const { return spread_; }
-
-  void solve(View<S> b, Span<S> x) const override { plan_->filter(symbol_, false, b, x, 0); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
-  double bytes() const override { return symbol_.bytes(); }
-
- private:
-  std::shared_ptr<const Convolution<S>> plan_;
-  Buffer<Complex> symbol_;
-  double spread_ = 1;
-};
+  return mean * meanReciprocal;
+}
 
 // Null for white noise, whose flat spectrum and undecaying diagonals leave a circulant nothing to gain.
 template <Scalar S>
 FactorizationPtr<S> preconditionerFor(const TallToeplitz<S>& b, const Rung& rung) {
   if (rung.preconditioner == Preconditioner::kNone) return nullptr;
   const bool named = rung.preconditioner == Preconditioner::kChan;
-  auto inverse = std::make_unique<CirculantInverse<S>>(b, rung.settings.damping, !named);
+  const auto plan = Convolution<S>::plan(fastLength(b.n));
+  Buffer<Complex> symbol = normalSymbol(b, *plan, !named);
+  const double spread = invertNormalSymbol(symbol.realPart(), rung.settings.damping);
   const View<S> diagonals = b.t.diagonals();
   const Index eighth = diagonals.size() / 8;
   const double outer = sumOfSquares(diagonals.first(eighth)) + sumOfSquares(diagonals.from(diagonals.size() - eighth));
-  if (!named && inverse->spread() < kWhiteSpread && 8 * outer > sumOfSquares(diagonals)) return nullptr;
-  return inverse;
+  if (!named && spread < kWhiteSpread && 8 * outer > sumOfSquares(diagonals)) return nullptr;
+  return filterFactors<S>(SymbolFilter<S>{plan, std::move(symbol)});
 }
 
 template <Scalar S>
