@@ -5,6 +5,7 @@ import { createRandom } from '../test/support/vectors.mjs';
 import { FAMILIES } from './families.mjs';
 
 const SMALLEST = 32;
+const WARM_UP_SIZES = [32, 512, 128];
 /** A browser's clock is coarse, so short solves are timed in batches of at least this long. */
 const BATCH_MS = 15;
 const BATCHES = 4;
@@ -42,17 +43,22 @@ function measure(solve, truth) {
   return { seconds: best / 1000, error: largest(x.map((value, k) => value - truth[k])) / largest(truth) };
 }
 
+/** @type {(family: string, n: number, random: import('../test/support/vectors.mjs').Random) => Lap} */
+function lap(family, n, random) {
+  const [spec, truth] = [FAMILIES[family].make(n, random), random.real(n)];
+  const b = multiply(spec, truth);
+  const { method } = toeplitz(spec).solve(b);
+  const ours = measure(() => toeplitz(spec).solve(b).x, truth);
+  return { n, method, ours, theirs: measure(() => levinson(spec, b), truth) };
+}
+
 /**
  * @param {{ family: string, size: number }} choice
  * @returns {Generator<Lap>}
  */
 export function* race({ family, size }) {
   const random = createRandom(1);
-  for (let n = SMALLEST; n <= size; n *= 2) {
-    const [spec, truth] = [FAMILIES[family].make(n, random), random.real(n)];
-    const b = multiply(spec, truth);
-    const { method } = toeplitz(spec).solve(b);
-    const ours = measure(() => toeplitz(spec).solve(b).x, truth);
-    yield { n, method, ours, theirs: measure(() => levinson(spec, b), truth) };
-  }
+  // A browser first runs both solvers as quickly compiled code, and optimises them while they work.
+  for (const n of WARM_UP_SIZES) lap(family, n, random);
+  for (let n = SMALLEST; n <= size; n *= 2) yield lap(family, n, random);
 }

@@ -8,7 +8,7 @@ import { createRandom, expectError, hardFamilies } from '../support/index.mjs';
 const random = createRandom(1);
 const runScript = (code, env = {}) =>
   promisify(execFile)(process.execPath, ['--eval', `const lib = require('structsolve'); ${code}`], {
-    env: { ...process.env, ...env },
+    env: { ...process.env, NODE_NO_WARNINGS: '0', ...env },
   });
 
 describe.runIf(simd() === 'wasm')('on WebAssembly', () => {
@@ -56,10 +56,10 @@ describe.runIf(simd() === 'wasm')('on WebAssembly', () => {
     const base = matrix.factor();
     const updated = plusLowRank(base, { u: [random.real(60)], v: [random.real(60)] }).factor();
     const { Q, R } = qr(matrix);
-    const expected = [updated.solve(b), R.solve(b)];
+    const expected = [updated.solve(b), R.multiplyInverse(b)];
     base.dispose();
     Q.dispose();
-    expect([await updated.solveAsync(b), await R.solveAsync(b)]).toEqual(expected);
+    expect([await updated.solveAsync(b), await R.multiplyInverseAsync(b)]).toEqual(expected);
   });
 
   test('more factors than the heap keeps still solve', () => {
