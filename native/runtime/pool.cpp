@@ -17,6 +17,7 @@
 #include "runtime/routine.h"
 #include "runtime/schedule.h"
 #include "runtime/system.h"
+#include "runtime/thread_clock.h"
 
 namespace structsolve {
 namespace {
@@ -189,10 +190,11 @@ class Pool {
     Trial(Pool& pool, Schedule::Entry& entry) : pool_(pool), entry_(entry) {}
 
     void look(double /*work*/) override {
-      const Schedule::Duration elapsed = Clock::now() - start_;
-      if (elapsed < allowed_.load(std::memory_order_relaxed)) return;
-      const std::lock_guard lock(pool_.mutex_);
       if (lost_) throw Cancelled{};
+      if (std::this_thread::get_id() != thread_ || Clock::now() < nextReview_) return;
+      // Processor time, so that a short job which the system has kept waiting does not pass for a long one.
+      const Schedule::Duration elapsed = threadTime() - start_;
+      const std::lock_guard lock(pool_.mutex_);
       const Schedule::Duration more = pool_.schedule_.extend(*entry_.job, elapsed, entry_.lane);
       lost_ = more == Schedule::Duration::zero();
       pool_.seatJobs();
@@ -200,7 +202,7 @@ class Pool {
       if (more == Schedule::Duration::max()) {
         entry_.job->task.watcher = nullptr;
       } else {
-        allowed_ = elapsed + more;
+        nextReview_ = Clock::now() + more;
       }
     }
 
@@ -227,9 +229,10 @@ class Pool {
    private:
     Pool& pool_;
     Schedule::Entry& entry_;
-    Clock::time_point start_ = Clock::now();
-    std::atomic<Schedule::Duration> allowed_{std::chrono::milliseconds(1)};
-    bool lost_ = false;
+    std::thread::id thread_ = std::this_thread::get_id();
+    Schedule::Duration start_ = threadTime();
+    Clock::time_point nextReview_ = Clock::now() + std::chrono::milliseconds(1);
+    std::atomic<bool> lost_{false};
     std::vector<std::pair<Span<double>, Buffer<double>>> outputs_;
   };
 
@@ -270,8 +273,12 @@ class Pool {
   // False when the job lost its seat before the end.
   bool runInSeat(Schedule::Entry& entry) {
     BackgroundJob& job = *entry.job;
+    if (entry.lane == Schedule::kRegular) {
+      job.run();
+      return true;
+    }
     Trial trial(*this, entry);
-    if (entry.lane != Schedule::kRegular) job.task.watcher = &trial;
+    job.task.watcher = &trial;
     job.run();
     job.task.watcher = nullptr;
     if (trial.isLost()) trial.undo();

@@ -5,8 +5,8 @@
 namespace structsolve {
 namespace {
 
-// A short job waits about this long for its turn.
-constexpr std::chrono::milliseconds kQuickTime{10};
+// A short job waits about this long for its turn. Like the next, it is processor time.
+constexpr std::chrono::milliseconds kQuickTime{5};
 // No job loses more than this by one trial.
 constexpr std::chrono::milliseconds kMediumTime{250};
 // How often a job that has outstayed the quick lane asks whether another wants it.
