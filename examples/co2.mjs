@@ -22,12 +22,13 @@ const times = new Float64Array(co2.length + Math.round(YEARS_AHEAD * WEEKS_A_YEA
 const y = times.map((year, week) => (year < LAST_YEAR_SEEN ? co2[week] - LEVEL : Number.NaN));
 const identity = toeplitz({ column: times.map((_, lag) => (lag === 0 ? 1 : 0)) });
 
-/** The first guess: a trend, the seasons and their overtone, and the weather. The frequencies stay as they are. */
+/** The first guess: a trend, the seasons and their overtone, slow swings and the weather. The frequencies stay as they are. */
 const GUESS = [
   { type: 'matern52', variance: 2000, scale: 100 },
   { type: 'oscillator', variance: 4, frequency: 2 * Math.PI, quality: 1000 },
   { type: 'oscillator', variance: 0.3, frequency: 4 * Math.PI, quality: 1000 },
-  { type: 'exponential', variance: 0.3, scale: 0.5 },
+  { type: 'matern32', variance: 0.3, scale: 1 },
+  { type: 'exponential', variance: 0.1, scale: 0.05 },
 ];
 const NOISE_GUESS = 0.1;
 const free = GUESS.flatMap(({ type }, term) =>

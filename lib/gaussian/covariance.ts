@@ -20,11 +20,13 @@ export function readCovariance(value: unknown, name: string, size?: number): Str
   return matrix;
 }
 
+/** `toeplitz2d` overrides `spec` with its own form. */
+export const convolutionOf = (K: ToeplitzNd): Convolution => ToeplitzNd.prototype.spec.call(K) as Convolution;
+
 /** The convolution that a stationary covariance on a grid is. */
 export function gridOf(K: StructuredMatrix): NativeGrid {
   if (!(K instanceof ToeplitzNd)) return [0];
-  // toeplitz2d stores another spec.
-  const { kernel, shape, origin, boundary } = ToeplitzNd.prototype.spec.call(K) as Convolution;
+  const { kernel, shape, origin, boundary } = convolutionOf(K);
   if (boundary === 'reflect') return [0];
   return [shape.length, shape, boundary === 'periodic', kernel.shape, origin, kernel.data];
 }

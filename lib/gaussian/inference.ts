@@ -12,6 +12,7 @@ import type { AsyncOptions } from '../options';
 import type { DenseMatrix, RealInput } from '../types';
 import { isComplex, newDoubles } from '../vectors';
 import { nativeCovariance, readCovariance } from './covariance';
+import { withNoise } from './noise';
 
 /** The options of {@link predict}. */
 export interface ObservationOptions {
@@ -83,13 +84,13 @@ function readObservations(
 
 /** Undefined when the verbs would end on dense elimination, which the addon's own route does in half the time. */
 function byVerbs({ K, noise, maxMemory }: Observations, needsDeterminant: boolean): Attempt | undefined {
-  if (noise.some((variance) => variance > 0)) return undefined;
-  const C = K;
-  const plans = (['factor', 'logDet'] as const).map((purpose) => {
+  const C = withNoise(K, noise);
+  if (!C) return undefined;
+  const plans = (['factor', needsDeterminant ? 'logDet' : 'factor'] as const).map((purpose) => {
     const plan = planFor(C, purpose, 0, { maxMemory });
     return { ...plan, steps: plan.steps.filter(({ method }) => method !== 'dense') };
   });
-  if (plans.slice(0, needsDeterminant ? 2 : 1).some(({ steps }) => steps.length === 0)) return undefined;
+  if (plans.some(({ steps }) => steps.length === 0)) return undefined;
   return [VERBS, nativeLadder(plans[0]), nativeLadder(plans[1]), C.description()];
 }
 
@@ -101,8 +102,8 @@ function* firstThatServes<Result>(
 ): Work<Result> {
   const denseFirst = needs.columns && observations.K.rows <= MAX_DENSE_INVERSE;
   let result = denseFirst ? undefined : yield* attempt([CHEAP]);
-  const verbs = result === undefined && !denseFirst ? byVerbs(observations, needs.determinant) : undefined;
   try {
+    const verbs = result === undefined && !denseFirst ? byVerbs(observations, needs.determinant) : undefined;
     if (verbs) result = yield* attempt(verbs);
   } catch (error) {
     const passes = ['ERR_TOO_LARGE', 'ERR_NOT_CONVERGED', 'ERR_BREAKDOWN', 'ERR_SINGULAR'];

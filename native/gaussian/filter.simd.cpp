@@ -14,6 +14,8 @@ namespace {
 // P has settled when a step changes it by no more than this, relative to each row.
 constexpr double kSettledChange = 2 * kEpsilon;
 constexpr Index kStepsPerTest = 8;
+// The first variances of a driven recurrence have a relative error of ε times its gain, unless P is kept as a root.
+constexpr double kMostPlainGain = 1e6;
 
 // A state of low order, in registers. Its transition has diagonal blocks of kBlock rows, with their zeros written out.
 template <int kOrder, int kBlock = kOrder>
@@ -54,7 +56,7 @@ class SmallState {
   }
 
   // When driven, `kept` is the share of q·qᵀ that stays in P.
-  [[gnu::always_inline]] void update(double weight, bool driven, double kept) {
+  [[gnu::always_inline]] void update(double weight, bool driven, double kept, double /*noise*/) {
     double half[kOrder][kOrder];
     double lost[kOrder];
     each([&](int i) {
@@ -136,7 +138,7 @@ class LargeState {
     return dotOf(vectors_[kOutput], vectors_[kScratch], order());
   }
 
-  void update(double weight, bool driven, double kept) {
+  void update(double weight, bool driven, double kept, double /*noise*/) {
     error_.move<moveRows>(step_);
     const double* lost = vectors_[driven ? kCarried : kReach];
     addOuter(-weight, lost, lost, error_);
@@ -154,7 +156,7 @@ class LargeState {
     for (Index i = 0; i < order(); ++i) vectors_[kState][i] = vectors_[kScratch][i] + reach()[i] * weight * residual;
   }
 
- private:
+ protected:
   enum Vector : std::uint8_t { kOutput, kInput, kCarried, kReach, kState, kScratch, kVectors };
 
   SymmetricRows error_;
@@ -162,6 +164,78 @@ class LargeState {
   StepView step_{};
   Index updates_ = 0;
 };
+
+// A driven recurrence with P = S·Sᵀ, updated through S at O(order³) a step (Morf and Kailath 1975). While the first
+// observations arrive, P shrinks by the ratio of the series' variance to its noise's, and S only by the square root.
+class RootState : public LargeState {
+ public:
+  explicit RootState(const Recurrence& k)
+      : LargeState(k),
+        root_(k.order(), k.order() + 2),
+        moved_(k.order(), k.order() + 2),
+        seen_(paddedVector(k.order() + 2)) {}
+
+  // It is called once.
+  void read(const StepView& step) {
+    LargeState::read(step);
+    for (Index i = 0; i < order(); ++i) root_[i][i] = std::sqrt(step.diagonal());
+  }
+
+  double project() {
+    combineRows(vectors_[kOutput], root_, seen_.re());
+    moveRows(step_, root_, moved_);
+    for (Index i = 0; i < order(); ++i) vectors_[kReach][i] = step_.input(i) + dotOf(moved_[i], seen_.re(), order());
+    return dotOf(seen_.re(), seen_.re(), order());
+  }
+
+  // The next error comes from this one, from the series' noise and from the observation's.
+  void update(double weight, bool /*driven*/, double /*kept*/, double noise) {
+    const Index r = order();
+    const double deviation = std::sqrt(step_.diagonal());
+    addOuter(-weight, reach(), seen_.re(), moved_);
+    for (Index i = 0; i < r; ++i) {
+      moved_[i][r] = step_.input(i) / deviation - weight * reach()[i] * deviation;
+      moved_[i][r + 1] = weight * reach()[i] * std::sqrt(noise);
+    }
+    // Gram and Schmidt's modified process, whose triangle is as good as Householder's.
+    for (Index j = 0; j < r; ++j) {
+      const double length = root_[j][j] = std::sqrt(dotOfRows(moved_[j], moved_[j]));
+      for (Index i = j + 1; i < r; ++i) {
+        root_[i][j] = length > kVanished ? dotOfRows(moved_[i], moved_[j]) / length : 0;
+        if (root_[i][j] == 0) continue;
+        const double share = root_[i][j] / length;
+        for (Index t = 0; t < moved_.width; t += kLanes)
+          store(moved_[i] + t, load(moved_[i] + t) - share * load(moved_[j] + t));
+      }
+    }
+    for (Index i = 0; i < r; ++i) {
+      for (Index j = 0; j <= i; ++j) error(i, j) = error(j, i) = dotOfRows(root_[i], root_[j]);
+    }
+  }
+
+ private:
+  // The square of a shorter row would lose digits to underflow.
+  static constexpr double kVanished = 1e-140;
+
+  double dotOfRows(const double* x, const double* y) const {
+    Pack sum{};
+    for (Index t = 0; t < root_.width; t += kLanes) sum += load(x + t) * load(y + t);
+    return sumOfLanes(sum);
+  }
+
+  Rows root_;
+  Rows moved_;
+  Buffer<double> seen_;
+};
+
+// The variance of a driven recurrence over that of its noise, and 1 for another.
+double gainOf(const Recurrence& k) {
+  if (!k.driven) return 1;
+  StepReader reader(k);
+  double gain = 1;
+  for (Index i = 0; i < k.order(); ++i) gain += reader[0].output(i) * reader[0].output(i);
+  return gain;
+}
 
 // Copies P, and tells whether it was the copy already. `floor` is a size of entry that no longer matters beside d.
 template <class State>
@@ -205,12 +279,8 @@ template <class State>
   const Index r = state.order();
   const bool constant = model.constant;
   const bool driven = model.driven;
-  double gain = 1;
-  for (Index i = 0; i < r && driven; ++i) {
-    state.error(i, i) = step.diagonal();
-    gain += step.output(i) * step.output(i);
-  }
-  const double floor = driven ? step.diagonal() / gain : 0;
+  for (Index i = 0; i < r && driven; ++i) state.error(i, i) = step.diagonal();
+  const double floor = driven ? step.diagonal() / gainOf(model) : 0;
   const auto before = Dense<double>::zeros(constant ? r : 0, r);
   const Buffer<double> reach = paddedVector(r);
   const Progress progress(static_cast<double>(data.size()));
@@ -240,11 +310,11 @@ template <class State>
         if (!constant) state.read(step = reader[k]);
         const double excess = state.project();
         variance = step.diagonal() + excess;
-        if (seen && !(variance + noise > kLeastPivot * gain * std::fabs(step.diagonal()))) failAtPivot(k);
+        if (seen && !(variance + noise > kLeastPivot * std::fabs(step.diagonal()))) failAtPivot(k);
         weight = seen ? 1 / (variance + noise) : 0;
         const bool tests = alike % kStepsPerTest == kStepsPerTest - 1;
         if (tests) remember(state, before, floor);
-        state.update(weight, driven, driven ? (seen ? (excess + noise) * weight : 1) / step.diagonal() : 0);
+        state.update(weight, driven, driven ? (seen ? (excess + noise) * weight : 1) / step.diagonal() : 0, noise);
         settled = tests && remember(state, before, floor);
       }
       const double mean = state.mean();
@@ -278,12 +348,14 @@ bool isPaired(const Recurrence& k) {
 template <Level L>
 void FilterKernels<L>::run(const Recurrence& k, const Data& data, bool whitened, Observer* observer, Fit& fit) {
   static constexpr decltype(&filter<LargeState>) kFull[] = {
-      filter<LargeState>, filter<SmallState<1>>, filter<SmallState<2>>, filter<SmallState<3>>, filter<SmallState<4>>};
+      filter<LargeState>,    filter<SmallState<1>>, filter<SmallState<2>>, filter<SmallState<3>>,
+      filter<SmallState<4>>, filter<SmallState<5>>, filter<SmallState<6>>};
   static constexpr decltype(&filter<LargeState>) kPaired[] = {filter<SmallState<4, 2>>, filter<SmallState<5, 2>>,
                                                               filter<SmallState<6, 2>>, filter<SmallState<7, 2>>,
                                                               filter<SmallState<8, 2>>};
   const Index r = k.order();
-  (r >= 4 && r <= 8 && isPaired(k) ? kPaired[r - 4] : kFull[r <= 4 ? r : 0])(k, data, whitened, observer, fit);
+  if (gainOf(k) > kMostPlainGain) return filter<RootState>(k, data, whitened, observer, fit);
+  (r >= 4 && r <= 8 && isPaired(k) ? kPaired[r - 4] : kFull[r <= 6 ? r : 0])(k, data, whitened, observer, fit);
 }
 
 template struct FilterKernels<kLevel>;

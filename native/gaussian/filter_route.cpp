@@ -36,7 +36,7 @@ std::optional<Route> filterRoute(const Problem& problem) {
       SlopeKernels<L>::run(model, derivatives, problem.data, problem.fit);
     });
   };
-  return Route{n * step, bytesOf<double>(entries + (problem.predicts() ? n * static_cast<double>(r) : 0)), run, true};
+  return Route{n * step, bytesOf<double>(entries + (problem.predicts() ? n * static_cast<double>(r) : 0)), run};
 }
 
 }  // namespace structsolve::gaussian

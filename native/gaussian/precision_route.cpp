@@ -113,7 +113,7 @@ void solveInWindow(const Problem& problem, const Window& window, double solves, 
   const Progress progress(factored + solves + 1);
   const auto q = [&] {
     const TaskScope share = progress.lend(0, factored);
-    return precisionOfWindow(problem, window, next == nullptr || !next->recursive);
+    return precisionOfWindow(problem, window, next == nullptr || !problem.k.isRealized());
   }();
   const Gaps gaps = [&] {
     const TaskScope share = progress.lend(factored, bridged);

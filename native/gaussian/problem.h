@@ -31,8 +31,6 @@ struct Route {
   double bytes;
   // Throws kNotConverged to pass to the next route, and does so more readily when told that one follows.
   std::function<void(const Route* next)> run;
-  // It is stable, and takes linear time.
-  bool recursive = false;
 };
 
 // Each is empty when the problem does not have its structure.

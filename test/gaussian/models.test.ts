@@ -8,6 +8,7 @@ import {
   quasiseparable,
   toeplitz,
   toeplitz2d,
+  toeplitzNd,
 } from 'structsolve';
 import { logLikelihood, logLikelihoodAsync, predict, predictAsync, stateSpaceCovariance } from 'structsolve/gaussian';
 import { describe, expect, test } from 'vitest';
@@ -215,6 +216,46 @@ describe('at full size', () => {
       { u: [u, w], v: [u, w].map((v) => v.map((e) => -e)) },
     );
     expectError(() => logLikelihood(twice, y), 'ERR_NOT_POSITIVE_DEFINITE');
+  });
+
+  test('a large periodic field under noise has the likelihood of its spectrum', () => {
+    const side = 200;
+    const data = [0, -1, 0, -1, 4.5, -1, 0, -1, 0];
+    const K = toeplitzNd({ kernel: { shape: [3, 3], data }, shape: [side, side], boundary: 'periodic' });
+    const wave = (k) => Math.cos((2 * Math.PI * k) / side);
+    const spectrum = tabulate(side ** 2, (k) => 4.75 - 2 * wave(k % side) - 2 * wave(Math.floor(k / side)));
+    const y = tabulate(side ** 2, wave);
+    const logDet = spectrum.reduce((sum, value) => sum + Math.log(2 * Math.PI * value), 0);
+    const exact = -(logDet + side ** 2 / 2 / spectrum[1]) / 2;
+    expectNear([logLikelihood(K, y, { noise: 0.25 }).value], [exact], 1e-11);
+  });
+
+  test('two long series that are independent have the sum of their likelihoods', () => {
+    const [count, lags] = [8000, [longMemory, (k) => 1 / (1 + k)]];
+    const column = Array.from({ length: count }, (_, k) => [
+      [lags[0](k), 0],
+      [0, lags[1](k)],
+    ]);
+    const y = withGaps(createRandom(11).real(2 * count), (k) => k % 3001 === 5);
+    const [first, second] = lags.map(
+      (lag, part) =>
+        logLikelihood(
+          stationary(count, lag),
+          y.filter((_, k) => k % 2 === part),
+          { noise: 0.2 },
+        ).value,
+    );
+    expectNear([logLikelihood(blockToeplitz({ column }), y, { noise: 0.2 }).value], [first + second], 1e-11);
+  });
+
+  test('a double root near the circle has the determinant of its model, and takes gaps and noise', () => {
+    const [n, rho] = [3000, 0.99999];
+    const K = armaCovariance({ size: n, ar: [2 * rho, -rho * rho], ma: [0.3] });
+    const exact = -(n * Math.log(2 * Math.PI) + K.logDet().logAbs) / 2;
+    expectNear([logLikelihood(K, new Float64Array(n)).value], [exact], 1e-11);
+    const milder = armaCovariance({ size: 60, ar: [1.99, -0.990025], ma: [0.3, 0.2, 0.1] });
+    const y = withGaps(createRandom(6).real(60), (k) => k % 9 === 4);
+    expectModel(milder, y, 0.5, [], 1e-6);
   });
 
   test('an autoregression near a unit root keeps its digits', () => {
