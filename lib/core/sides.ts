@@ -1,7 +1,8 @@
 // The right sides of one call: reads them, lays out their solutions, and reads the certificates back.
-import { warn } from '../host/node';
+
 import type { Handle, Sides } from '../../binding';
 import { fail, reject, StructSolveError } from '../errors';
+import { warn } from '../host/node';
 import { readList } from '../input/scalars';
 import { borrowVector, memoryOf, readOutput, readVector, requireDisjoint, requireFinite } from '../input/vectors';
 import type { LeastSquaresSolution, Solution } from '../options';
@@ -13,6 +14,7 @@ import { methodsBehind, methodsUpTo, publishSolve, startOfSolve } from './solve_
 /** The places in the report on one side. `STATE` is 1 for a singular matrix, and −1 for the best x of a failure. */
 const [BACKWARD_ERROR, RUNG, REFINEMENTS, ITERATIONS, STATE, RESIDUAL, RCOND, ERROR_BOUND, REPORT_FIELDS] =
   Array(9).keys();
+const ITERATIVE_METHODS = ['pcg', 'gmres', 'lsqr'];
 /** A complex side and its solution take up to a kilobyte of V8's heap, which may hold only 2 GB. */
 const MAX_SIDES = 2 ** 20;
 
@@ -121,7 +123,10 @@ export class SideList {
         method: methodAt(plan, report[at + RUNG]),
         refinements: report[at + REFINEMENTS],
       };
-      if (report[at + ITERATIONS] > 0) solution.iterations = report[at + ITERATIONS];
+      // A good guess takes no step.
+      if (report[at + ITERATIONS] > 0 || (this.#guesses && ITERATIVE_METHODS.includes(solution.method))) {
+        solution.iterations = report[at + ITERATIONS];
+      }
       if (report[at + STATE] > 0) {
         solution.singular = true;
         if (!returnSingular) warnOfSingularMatrix();

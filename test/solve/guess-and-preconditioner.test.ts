@@ -29,7 +29,7 @@ describe.each(Object.keys(families))('%s', (name) => {
 
   test('a guess saves steps, and a bad one costs none', () => {
     const { iterations } = A.solve(b, plain);
-    expect(A.solve(b, { ...plain, initialGuess: x }).iterations).toBeUndefined();
+    expect(A.solve(b, { ...plain, initialGuess: x }).iterations).toBe(0);
     const near = A.solve(b, { ...plain, initialGuess: nudged(x, 1e-10) });
     expect(near.iterations).toBeLessThan(iterations / 2);
     expect(relativeError(near.x, x)).toBeLessThan(1e-11);
@@ -76,7 +76,7 @@ describe('initialGuess', () => {
       ...A.solveMany(bs, { ...plain, initialGuess: xs }),
       ...(await A.factor(plain).solveManyAsync(bs, { initialGuess: xs })),
     ];
-    expect(results.map(({ iterations }) => iterations)).toEqual(Array(4).fill(undefined));
+    expect(results.map(({ iterations }) => iterations)).toEqual([0, 0, 0, 0]);
     for (const [k, result] of results.entries()) expect(relativeError(result.x, xs[k % 2])).toBe(0);
   });
 
