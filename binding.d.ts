@@ -31,6 +31,16 @@ export type OperatorDescription =
 /** The description of a matrix inside another. */
 type Part = readonly [name: keyof Structures, ...values: Value[]];
 
+/** The start of a composite's description. Beyond `lower` and `upper` diagonals it is zero. */
+export type CompositeParts = readonly [
+  rows: number,
+  columns: number,
+  lower: number,
+  upper: number,
+  count: number,
+  parts: readonly Part[],
+];
+
 /** L(left)·core·L(right)*, or nothing. */
 export type NativeQuasiTerm = readonly [left: NativeVector, right: NativeVector, core: Part] | undefined;
 
@@ -108,6 +118,21 @@ export interface Structures {
   'state-space': [...NativeStateSpace];
   arma: [...QuasiseparableData, ar: Float64Array, ma: Float64Array, variance: number];
   adjoint: [of: Part];
+  /** `diagonals` is the column less the row, then the entries, for each. A corner of a periodic band is one of them. */
+  band: [
+    rows: number,
+    columns: number,
+    lower: number,
+    upper: number,
+    periodic: boolean,
+    count: number,
+    diagonals: readonly Value[],
+  ];
+  dense: [...NativeDense];
+  sum: [terms: CompositeParts];
+  product: [factors: CompositeParts, scalar: number | NativeVector];
+  kronecker: [factors: CompositeParts];
+  submatrix: [whole: CompositeParts, rows: Float64Array, columns: Float64Array];
   /** The diagonals run from the highest. */
   toeplitzPlusBand: [
     column: NativeVector,
@@ -201,6 +226,8 @@ export interface Routines {
   /** The number of steps, and for each its method, three variants, budget, `compact` and inner steps. */
   internPlan(steps: readonly Value[]): [plan: number];
   multiply(complex: boolean, x: NativeVector, product: Written, ...matrix: KeyedMatrix): undefined;
+  /** sum += factor·x, for a factor of one entry or of as many as x. */
+  accumulate(complex: boolean, sum: Written, x: NativeVector, factor: NativeVector): undefined;
   toDense(complex: boolean, rowMajor: Written, ...matrix: KeyedMatrix): undefined;
   solve(complex: boolean, ...rest: [...Ladder, ...sidesThenMatrix: Value[]]): undefined;
   leastSquares(complex: boolean, ...rest: [...Ladder, ...sidesThenMatrix: Value[]]): undefined;
@@ -234,6 +261,21 @@ export interface Routines {
       firstRows: NativeVector | undefined,
       reSign: number,
       imSign: number,
+    ]
+  ): [failures: number];
+  solveTridiagonalBatch(
+    complex: boolean,
+    ...rest: [
+      ...Ladder,
+      inLanes: boolean,
+      size: number,
+      backwardError: Written<Float64Array>,
+      forwardErrorBound: Written<Float64Array>,
+      x: Written,
+      rhs: NativeVector,
+      lower: NativeVector,
+      diagonal: NativeVector,
+      upper: NativeVector,
     ]
   ): [failures: number];
   /** A failed member leaves its code in `variance`, in the same way. */

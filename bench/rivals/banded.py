@@ -36,3 +36,14 @@ def lapack_dgbsv(blocks, b):
         band[:], x[:] = filled, b
 
     return lambda: lapack.dgbsv(width, width, band, x, 1, 1)[2], reset
+
+
+def lapack_dgtsv_varying(lower, diagonal, upper, b):
+    given = [np.asarray(vector) for vector in (lower, diagonal, upper, b)]
+    work = [vector.copy() for vector in given]
+
+    def reset():
+        for target, source in zip(work, given):
+            target[:] = source
+
+    return lambda: lapack.dgtsv(*work, 1, 1, 1, 1)[3], reset

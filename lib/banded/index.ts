@@ -1,3 +1,4 @@
+export { type BandedSpec, type BandSpec, banded, diagonal } from './banded';
 export { type BandedToeplitzSpec, bandedToeplitz } from './banded_toeplitz';
 export { type BlockTridiagonalSpec, blockTridiagonal } from './block_tridiagonal';
 export {

@@ -45,3 +45,16 @@ export function bandLadder({ size, lower, upper, triangular }: BandShape, reques
 export function isNarrowBand({ size, lower, upper }: BandShape): boolean {
   return lower + upper <= MAX_NARROW_WIDTH && 2 * (lower + upper) ** 2 <= size;
 }
+
+export const VARYING_METHODS: MethodTable = { chunked: {}, 'band-lu': {}, dense: {} };
+
+// The most diagonals on one side that the chunks take, and the size from which finding their overlap pays.
+const MAX_CHUNKED_REACH = 4;
+const MIN_CHUNKED_SIZE = 1024;
+const CHUNKS = stepsOf('chunked', 'band-lu');
+
+/** For a band whose entries vary. The chunks have no pivots to give a determinant. */
+export function varyingBandLadder(size: number, reach: readonly number[], { purpose }: Request): Steps {
+  const suits = size >= MIN_CHUNKED_SIZE && Math.max(...reach) <= MAX_CHUNKED_REACH && purpose !== 'logDet';
+  return suits ? CHUNKS : ELIMINATION;
+}

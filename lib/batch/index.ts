@@ -1,8 +1,4 @@
 export type { BatchFailure } from './members';
-export {
-  type BatchOptions,
-  type BatchSolution,
-  solveToeplitzBatch,
-  solveToeplitzBatchAsync,
-  type ToeplitzBatch,
-} from './toeplitz';
+export type { BatchOptions, BatchSolution } from './results';
+export { solveToeplitzBatch, solveToeplitzBatchAsync, type ToeplitzBatch } from './toeplitz';
+export { solveTridiagonalBatch, solveTridiagonalBatchAsync, type TridiagonalBatch } from './tridiagonal';

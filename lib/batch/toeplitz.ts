@@ -1,17 +1,15 @@
-import type { Routines } from '../../binding';
 import { SUBSTITUTION } from '../banded/ladder';
 import { nativeLadder, planFor, type Request } from '../core/plan';
 import { readAsyncOptions, run, runAsync } from '../core/run';
-import { FACTOR_KEYS } from '../core/settings';
 import { fail } from '../errors';
 import { readFields, readInteger, readOptions } from '../input/scalars';
-import { memoryOf, readOutput, requireDisjoint } from '../input/vectors';
-import type { AsyncOptions, FactorOptions } from '../options';
+import type { AsyncOptions } from '../options';
 import { TOEPLITZ_METHODS, toeplitzLadder } from '../toeplitz/ladder';
 import { readSymmetry, SIGNS, type Symmetry } from '../toeplitz/symmetry';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
-import { copyInto, isComplex, lengthOf, newDoubles, newVector } from '../vectors';
-import { type BatchFailure, countMembers, readMembers, takeFailures } from './members';
+import type { FieldOf, Join, Vector, VectorInput } from '../types';
+import { isComplex, lengthOf } from '../vectors';
+import { countMembers, readMembers } from './members';
+import { BATCH_KEYS, type BatchCall, type BatchOptions, type BatchSolution, batchResults } from './results';
 
 /** Square Toeplitz systems of one size. Each vector holds `size` entries for each member in turn. */
 export interface ToeplitzBatch<
@@ -31,38 +29,11 @@ export interface ToeplitzBatch<
   rhs: B;
 }
 
-/** How to solve a batch. `maxMemory` limits each member. */
-export interface BatchOptions<Out = Vector, N extends string = string> extends FactorOptions<N> {
-  /** Where to write x. */
-  out?: Out;
-  /** As for `solve`. */
-  accuracy?: 'backward' | 'full';
-}
-
-/** The solutions of a batch, end to end, and their certificates. */
-export interface BatchSolution<F extends Field = Field> {
-  /** NaN throughout a member that failed. */
-  x: Vector<F>;
-  /** For each member: at most `tolerance`, or Infinity when it failed. */
-  backwardError: Float64Array;
-  /** With `accuracy: 'full'`: a bound on the relative error of each member that did not fail. */
-  forwardErrorBound?: Float64Array;
-  /** In rising order of index. */
-  failures: BatchFailure[];
-}
-
 const KEYS = ['size', 'firstColumns', 'firstRows', 'symmetry', 'rhs'];
 /** Up to this size substitution costs no more than the method that would run otherwise. */
 const MAX_SUBSTITUTED_SIZE = 4096;
-const SYNC_OPTIONS = [...FACTOR_KEYS.sync, 'out', 'accuracy'];
-const ASYNC_OPTIONS = [...FACTOR_KEYS.async, 'out', 'accuracy'];
 
-interface Call {
-  readonly values: Parameters<Routines['solveToeplitzBatch']>;
-  finish(failures: number): BatchSolution;
-}
-
-function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean): Call {
+function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean): BatchCall<'solveToeplitzBatch'> {
   const { size: givenSize, firstColumns, firstRows, symmetry, rhs } = readFields(batch, 'the batch', KEYS);
   const size = readInteger(givenSize, 'size', 1);
   if (firstRows !== undefined && symmetry !== undefined) {
@@ -70,15 +41,11 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
   }
   const columns = readMembers(firstColumns, 'firstColumns', sync);
   const length = lengthOf(columns);
-  const backwardError = newDoubles(countMembers(columns, 'firstColumns', size));
+  const count = countMembers(columns, 'firstColumns', size);
   const rows = firstRows === undefined ? undefined : readMembers(firstRows, 'firstRows', sync, length);
   const signs = SIGNS[rows ? 'symmetric' : readSymmetry(symmetry, isComplex(columns))];
   const sides = readMembers(rhs, 'rhs', sync, length);
   const complex = isComplex(columns) || isComplex(sides) || (rows !== undefined && isComplex(rows));
-
-  const out = options.out === undefined ? undefined : readOutput(options.out, 'out', length, complex);
-  if (out) requireDisjoint([firstColumns, firstRows, rhs].flatMap(memoryOf), [out]);
-  const x = (sync && out) || newVector(length, complex);
 
   const shape = { size, complex, lower: size - 1, upper: size - 1 };
   // Substitution passes at once unless the member is triangular.
@@ -88,18 +55,11 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
   ];
   const planner = { rows: size, methods: () => TOEPLITZ_METHODS, ladder: rungsOf };
   const plan = planFor(planner, 'solve', 1, options);
-  const full = plan.settings.full;
-  const bounds = newDoubles(full ? backwardError.length : 0).fill(Infinity);
+  const given = [firstColumns, firstRows, rhs];
+  const { values, finish } = batchResults({ count, size, complex, given, sync }, plan, options.out);
   const { method = 'auto' } = options;
-  const inLanes = !full && (method === 'auto' || method === 'levinson');
-  return {
-    values: [complex, ...nativeLadder(plan), inLanes, size, backwardError, bounds, x, sides, columns, rows, ...signs],
-    finish(failures) {
-      if (out && !sync) copyInto(readOutput(out, 'out', length, complex), x);
-      const result = { x: out ?? x, backwardError, failures: takeFailures(backwardError, failures, Infinity) };
-      return full ? { ...result, forwardErrorBound: bounds } : result;
-    },
-  };
+  const inLanes = !plan.settings.full && (method === 'auto' || method === 'levinson');
+  return { values: [complex, ...nativeLadder(plan), inLanes, size, ...values, sides, columns, rows, ...signs], finish };
 }
 
 /**
@@ -124,7 +84,7 @@ export function solveToeplitzBatch<
   options?: BatchOptions<Vector<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>, N>,
 ): BatchSolution<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>;
 export function solveToeplitzBatch(batch: unknown, options?: unknown): BatchSolution {
-  const { values, finish } = prepare(batch, readOptions(options, SYNC_OPTIONS), true);
+  const { values, finish } = prepare(batch, readOptions(options, BATCH_KEYS.sync), true);
   return finish(...run('solveToeplitzBatch', ...values));
 }
 
@@ -149,7 +109,7 @@ export function solveToeplitzBatchAsync<
   options?: BatchOptions<Vector<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>, N> & AsyncOptions,
 ): Promise<BatchSolution<Join<FieldOf<C>, Join<FieldOf<R>, FieldOf<B>>>>>;
 export async function solveToeplitzBatchAsync(batch: unknown, options?: unknown): Promise<BatchSolution> {
-  const fields = readOptions(options, ASYNC_OPTIONS);
+  const fields = readOptions(options, BATCH_KEYS.async);
   const { values, finish } = prepare(batch, fields, false);
   return finish(...(await runAsync(readAsyncOptions(fields), 'solveToeplitzBatch', ...values)));
 }

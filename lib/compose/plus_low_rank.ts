@@ -30,7 +30,8 @@ const DENSE_RANK_SHARE = 0.25;
 // Each level of nesting doubles the work of planning, so only factors that are given earn one, and only so many.
 const MAX_DEPTH = 3;
 
-class PlusLowRank<F extends Field> extends StructuredMatrix<F> {
+/** @internal */
+export class PlusLowRank<F extends Field = Field> extends StructuredMatrix<F> {
   readonly #base: StructuredMatrix;
   readonly #factors: Factorization | undefined;
   readonly #rank: number;
@@ -64,7 +65,7 @@ class PlusLowRank<F extends Field> extends StructuredMatrix<F> {
     return ['plusLowRank', this.#base.description(), this.#rank, this.#u, this.#v, handle];
   }
 
-  spec(): object {
+  spec(): { matrix: StructuredMatrix; u: Vector[]; v: Vector[] } {
     const split = (joined: Vector, length: number): Vector[] =>
       Array.from({ length: this.#rank }, (_, k) =>
         mapParts(joined, (part) => part.subarray(k * length, (k + 1) * length)),

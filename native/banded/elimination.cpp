@@ -6,9 +6,9 @@
 #include <map>
 
 #include "banded/methods.h"
+#include "banded/renumbered.h"
 #include "banded/sparse_low_rank.h"
 #include "runtime/task.h"
-#include "solve/band_lu.h"
 
 namespace structsolve {
 namespace {
@@ -16,40 +16,6 @@ namespace {
 // A row or column with this many entries outside the band, for each row of a block, counts as full.
 constexpr Index kFullLine = 32;
 constexpr Index kRowsPerCheckpoint = 1 << 12;
-
-struct Bandwidths {
-  Index lower;
-  Index upper;
-
-  void include(Index i, Index j) { *this = {std::max(lower, i - j), std::max(upper, j - i)}; }
-  Index height() const { return 2 * lower + upper + 1; }
-};
-
-// Unknown i has the place positions[i]. Empty for the natural order.
-using Positions = std::vector<std::int32_t>;
-
-template <Scalar S>
-class Renumbered final : public Factorization<S> {
- public:
-  Renumbered(BandMatrix<S> matrix, Positions positions, bool underTerm)
-      : lu_(std::move(matrix), underTerm), positions_(std::move(positions)) {}
-
-  void solve(View<S> b, Span<S> x) const override { call(&BandLu<S>::solve, b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { call(&BandLu<S>::solveAdjoint, b, x); }
-  std::optional<LogDeterminant<S>> logDeterminant() const override { return lu_.logDeterminant(); }
-  double bytes() const override { return lu_.bytes() + static_cast<double>(positions_.size() * sizeof(std::int32_t)); }
-
- private:
-  void call(decltype(&BandLu<S>::solve) solver, View<S> b, Span<S> x) const {
-    const Buffer<S> moved(b.size());
-    for (Index i = 0; i < b.size(); ++i) moved[positions_[i]] = b[i];
-    (lu_.*solver)(moved, moved);
-    for (Index i = 0; i < b.size(); ++i) x[i] = moved[positions_[i]];
-  }
-
-  BandLu<S> lu_;
-  Positions positions_;
-};
 
 // The matrix as its band, the entries outside it that the elimination takes in, and those left to the border.
 template <Scalar S>

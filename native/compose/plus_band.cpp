@@ -1,7 +1,10 @@
 // A square Toeplitz matrix plus a band with any entries. The sum has no small displacement rank, so it is solved by
 // iteration, with the band added to a band that resembles the Toeplitz part (Chan & Ng 1993). O(n log n) a step.
+// When the Toeplitz part lies within the band, the sum has the methods of a band too.
 #include <algorithm>
 
+#include "banded/band.h"
+#include "compose/composite.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/precise_product.h"
@@ -20,38 +23,29 @@ class ToeplitzPlusBand final : public Matrix<S> {
   // the highest.
   explicit ToeplitzPlusBand(Arguments& in) : ToeplitzPlusBand(in.vector<S>(), in) {}
 
-  void apply(View<S> x, Span<S> y) const override {
-    outside_->apply(x, y);
-    scale(outsideScale_, y, y);
-    forDiagonals([&](Index lag, View<S> entries) {
-      addProducts(1, entries, x.slice(std::max<Index>(-lag, 0), entries.size()),
-                  y.slice(std::max<Index>(lag, 0), entries.size()));
-    });
-  }
-
-  // B*·x is the conjugate of Bᵀ·conj(x).
-  void applyAdjoint(View<S> x, Span<S> y) const override {
-    const auto conjugated = Buffer<S>::copyOf(x);
-    conjugate(conjugated);
-    outside_->applyAdjoint(x, y);
-    scale(outsideScale_, y, y);
-    conjugate(y);
-    forDiagonals([&](Index lag, View<S> entries) {
-      addProducts(1, entries, conjugated.slice(std::max<Index>(lag, 0), entries.size()),
-                  y.slice(std::max<Index>(-lag, 0), entries.size()));
-    });
-    conjugate(y);
-  }
+  void apply(View<S> x, Span<S> y) const override { multiply(false, x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const override { multiply(true, x, y); }
 
   void column(Index j, Span<S> entries) const override {
-    outside_->column(j, entries);
-    scale(outsideScale_, entries, entries);
-    forDiagonals([&](Index lag, View<S> diagonal) {
-      if (j + lag >= 0 && j + lag < entries.size()) entries[j + lag] = diagonal[std::min(j, j + lag)];
-    });
+    const Buffer<S> outer(entries.size());
+    outside_->column(j, outer);
+    band_->column(j, entries);
+    addMultiple<S>(outsideScale_, outer, entries);
   }
 
-  double bytes() const override { return outside_->bytes() + bytesOf<S>(2.0 * this->rows() * std::ssize(band_)); }
+  SparseRows<S> sparseRows() const override { return isBand() ? band_->sparseRows() : SparseRows<S>(); }
+  double norm() const override { return isBand() ? band_->norm() : Matrix<S>::norm(); }
+  InverseNorm knownInverseNorm() const override { return isBand() ? band_->knownInverseNorm() : InverseNorm{}; }
+
+  Method<S> method(const Rung& rung) const override {
+    return usesBand(rung) ? balancedMethod<S>(*band_, rung) : Matrix<S>::method(rung);
+  }
+
+  LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const override {
+    return usesBand(rung) ? band_->leastSquaresMethod(rung) : Matrix<S>::leastSquaresMethod(rung);
+  }
+
+  double bytes() const override { return outside_->bytes() + 2 * band_->bytes(); }
 
   PreciseProduct<S> preciseProduct(int bits) const override {
     return [this, outside = outside_->preciseProduct(bits)](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
@@ -61,31 +55,28 @@ class ToeplitzPlusBand final : public Matrix<S> {
         const ExtendedView<S> part{x.slice(std::max<Index>(-shift, 0), entries.size())};
         const ExtendedSpan<S> target = sum.slice(std::max<Index>(shift, 0), entries.size());
         const S inside = inside_[upper_ + lag];
-        extended::addProducts<S>({added_[upper_ + lag]}, part, target, adjoint);
+        extended::addProducts<S>({entries}, part, target, adjoint);
         extended::addMultiple<S>({adjoint ? conj(inside) : inside}, part, target);
       });
     };
   }
 
   std::optional<Scaling> findScaling(Aim aim) const override {
+    if (isBand()) return band_->findScaling(aim);
     const Index n = this->rows();
     const double spread = outsideScale_ * outside_->norm() / static_cast<double>(n);
     const auto measure = [&](bool adjoint, View<double> weights, Span<double> sizes) {
       double total = 0;
       for (Index i = 0; i < n; ++i) total += weights[i];
-      fill(sizes, spread * total);
-      forDiagonals([&](Index lag, View<S> entries) {
-        const Index from = std::max<Index>(adjoint ? lag : -lag, 0);
-        const Index to = std::max<Index>(adjoint ? -lag : lag, 0);
-        for (Index i = 0; i < entries.size(); ++i) sizes[to + i] += abs1(entries[i]) * weights[from + i];
-      });
+      band_->sizes().measure(adjoint, weights, sizes);
+      for (Index i = 0; i < n; ++i) sizes[i] += spread * total;
     };
     return equilibrate({n, n, measure}, aim);
   }
 
   KrylovSetup<S> setupFor(const Rung& rung) const {
     return {.preconditioner = [this, rung] { return preconditioner(rung); },
-            .preconditionerBytes = bytes() + preconditionerBytes<S>(this->rows(), std::ssize(band_), rung)};
+            .preconditionerBytes = bytes() + preconditionerBytes<S>(this->rows(), std::ssize(added_), rung)};
   }
 
  private:
@@ -96,10 +87,11 @@ class ToeplitzPlusBand final : public Matrix<S> {
     const Index lower = in.integer(0, std::max<Index>(n - 1, 0));
     upper_ = in.integer(0, std::max<Index>(n - 1, 0));
     inside_ = Buffer<S>::zeros(lower + upper_ + 1);
+    auto sums = Buffer<S>::zeros(inside_.size() * n);
     double largest = 0;
     for (Index lag = -upper_; lag <= lower; ++lag) {
-      const Span<S> diagonal = band_.emplace_back(Buffer<S>::copyOf(in.vector<S>(n - std::abs(lag))));
-      added_.push_back(Buffer<S>::copyOf(diagonal));
+      const Span<S> diagonal = sums.slice((lower - lag) * n + std::max<Index>(lag, 0), n - std::abs(lag));
+      copy<S>(added_.emplace_back(Buffer<S>::copyOf(in.vector<S>(diagonal.size()))), diagonal);
       if (n == 0) break;
       const S entry = lag < 0 ? outerRow[-lag] : outerColumn[lag];
       inside_[upper_ + lag] = entry;
@@ -114,15 +106,26 @@ class ToeplitzPlusBand final : public Matrix<S> {
     this->exponent_ = exponentOf(std::max(largest, largestOutside));
     outsideScale_ = largestOutside == 0 ? 0 : timesPowerOfTwo(1.0, outside_->exponent() - this->exponent_);
     scaleByPowerOfTwo(-this->exponent_, inside_, inside_);
-    for (const auto* diagonals : {&band_, &added_}) {
-      for (const Buffer<S>& diagonal : *diagonals) scaleByPowerOfTwo(-this->exponent_, diagonal, diagonal);
-    }
+    for (const Buffer<S>& diagonal : added_) scaleByPowerOfTwo(-this->exponent_, diagonal, diagonal);
+    scaleByPowerOfTwo(-this->exponent_, sums, sums);
+    band_ = std::make_unique<const Band<S>>(BandShape{n, n, lower, upper_}, std::move(sums));
   }
 
-  // Calls visit(i − j, entries).
+  bool isBand() const { return outsideScale_ == 0; }
+  bool usesBand(const Rung& rung) const { return isBand() && (rung.name == "chunked" || rung.name == "band-lu"); }
+
+  void multiply(bool adjoint, View<S> x, Span<S> y) const {
+    multiplyBy<S>(*band_, adjoint, x, y);
+    if (isBand()) return;
+    const Buffer<S> outer(y.size());
+    multiplyBy<S>(*outside_, adjoint, x, outer);
+    addMultiple<S>(outsideScale_, outer, y);
+  }
+
+  // Calls visit(i − j, entries) on the diagonals that were added.
   template <class Visit>
   void forDiagonals(const Visit& visit) const {
-    for (Index k = 0; k < std::ssize(band_); ++k) visit(k - upper_, band_[k]);
+    for (Index k = 0; k < std::ssize(added_); ++k) visit(k - upper_, added_[k]);
   }
 
   // Takes the two terms apart again, since the fit needs the symbol of the whole Toeplitz part.
@@ -146,12 +149,12 @@ class ToeplitzPlusBand final : public Matrix<S> {
 
   bool isHermitian() const {
     const auto entry = [&](Index lag, Index i) {
-      const bool inBand = lag >= -upper_ && lag + upper_ < std::ssize(band_);
-      return inBand ? S(band_[upper_ + lag][i]) : outsideScale_ * outside_->at(lag);
+      const bool inBand = lag >= -upper_ && lag + upper_ < std::ssize(added_);
+      return inBand ? band_->diagonal(-lag)[i + std::max<Index>(lag, 0)] : outsideScale_ * outside_->at(lag);
     };
     const Index n = this->rows();
     for (Index lag = 0; lag < n; ++lag) {
-      for (Index i = 0; i < (lag < std::ssize(band_) ? n - lag : 1); ++i) {
+      for (Index i = 0; i < (lag < std::ssize(added_) ? n - lag : 1); ++i) {
         if (!mirror(entry(lag, i), entry(-lag, i))) return false;
       }
     }
@@ -163,7 +166,7 @@ class ToeplitzPlusBand final : public Matrix<S> {
   // The Toeplitz part's entries within the band, the diagonals that were added, and those of the sum.
   Buffer<S> inside_;
   std::vector<Buffer<S>> added_;
-  std::vector<Buffer<S>> band_;
+  std::unique_ptr<const Band<S>> band_;
   Index upper_ = 0;
 };
 

@@ -2,6 +2,7 @@
 // one borrows factors of A that were made before.
 #include <algorithm>
 
+#include "compose/part_factors.h"
 #include "dense/product.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
@@ -163,23 +164,6 @@ class PlusLowRank final : public Matrix<S> {
   std::shared_ptr<const LowRank<S>> term_;
   std::weak_ptr<const Factored<S>> factorsOfBase_;
   Lazy<PreciseProduct<S>> cancelling_;
-};
-
-template <Scalar S>
-class BorrowedFactors final : public Factorization<S> {
- public:
-  explicit BorrowedFactors(std::shared_ptr<const Factored<S>> owner) : owner_(std::move(owner)) {}
-
-  void solve(View<S> b, Span<S> x) const override { factors().solve(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { factors().solveAdjoint(b, x); }
-  void solveMany(std::span<System<S>> systems) const override { factors().solveMany(systems); }
-  double bytes() const override { return 0; }
-  double inverseBound() const override { return factors().inverseBound(); }
-
- private:
-  const Factorization<S>& factors() const { return *owner_->current().factors; }
-
-  std::shared_ptr<const Factored<S>> owner_;
 };
 
 template <Scalar S>

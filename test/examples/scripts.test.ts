@@ -52,6 +52,10 @@ const EXAMPLES = {
       expect(weight).toBeLessThan(5);
     },
   },
+  whittaker: {
+    // The yearly cycle spans 6 ppm, and the weekly noise is about 0.3.
+    check: ({ numbers }) => expect(numbers(/restored to (\S+) ppm/g)[0]).toBeLessThan(0.6),
+  },
   pade: {
     // The Padé approximant converges where the Taylor series does not.
     check({ numbers }) {

@@ -1,5 +1,6 @@
 // Every class of matrix, with the sizes at which a kernel, or the plan of a verb other than solve, changes. Up to the
 // last of them, those of solve are found by explain().
+import * as composed from './composed.mjs';
 import * as generated from './generated.mjs';
 import * as grids from './grids.mjs';
 import * as plain from './specimens.mjs';
@@ -37,4 +38,6 @@ export const classes = {
   quasiToeplitzPlusHankel: square(generated.quasiToeplitzPlusHankel),
   quasiseparable: square(generated.quasiseparable, 128),
   toeplitzNd: square(grids.toeplitzNd, 128, 600, 1200, 2500),
+  banded: square(composed.banded, 1024, 4160, 33280),
+  composite: square(composed.composite, 200, 256),
 };

@@ -1,0 +1,72 @@
+// The options and the results of a batch of solves.
+import type { Routines } from '../../binding';
+import type { Plan } from '../core/plan';
+import { FACTOR_KEYS } from '../core/settings';
+import { memoryOf, readOutput, requireDisjoint } from '../input/vectors';
+import type { FactorOptions } from '../options';
+import type { Field, Vector } from '../types';
+import { copyInto, newDoubles, newVector } from '../vectors';
+import { type BatchFailure, takeFailures } from './members';
+
+/** How to solve a batch. `maxMemory` limits each member. */
+export interface BatchOptions<Out = Vector, N extends string = string> extends FactorOptions<N> {
+  /** Where to write x. */
+  out?: Out;
+  /** As for `solve`. */
+  accuracy?: 'backward' | 'full';
+}
+
+/** The solutions of a batch, end to end, and their certificates. */
+export interface BatchSolution<F extends Field = Field> {
+  /** NaN throughout a member that failed. */
+  x: Vector<F>;
+  /** For each member: at most `tolerance`, or Infinity when it failed. */
+  backwardError: Float64Array;
+  /** With `accuracy: 'full'`: a bound on the relative error of each member that did not fail. */
+  forwardErrorBound?: Float64Array;
+  /** In rising order of index. */
+  failures: BatchFailure[];
+}
+
+/** @internal */
+export const BATCH_KEYS = {
+  sync: [...FACTOR_KEYS.sync, 'out', 'accuracy'],
+  async: [...FACTOR_KEYS.async, 'out', 'accuracy'],
+};
+
+/** @internal */
+export interface BatchCall<Name extends keyof Routines> {
+  readonly values: Parameters<Routines[Name]>;
+  finish(failures: number): BatchSolution;
+}
+
+interface BatchShape {
+  readonly count: number;
+  readonly size: number;
+  readonly complex: boolean;
+  /** The user's vectors, which `out` must keep clear of. */
+  readonly given: readonly unknown[];
+  readonly sync: boolean;
+}
+
+/** @internal The vectors that the routine writes, and what turns them into the result. */
+export function batchResults(
+  { count, size, complex, given, sync }: BatchShape,
+  { settings: { full } }: Plan,
+  givenOut: unknown,
+): { values: [backwardError: Float64Array, bounds: Float64Array, x: Vector]; finish(failures: number): BatchSolution } {
+  const length = count * size;
+  const out = givenOut === undefined ? undefined : readOutput(givenOut, 'out', length, complex);
+  if (out) requireDisjoint(given.flatMap(memoryOf), [out]);
+  const x = (sync && out) || newVector(length, complex);
+  const backwardError = newDoubles(count);
+  const bounds = newDoubles(full ? count : 0).fill(Infinity);
+  return {
+    values: [backwardError, bounds, x],
+    finish(failures) {
+      if (out && !sync) copyInto(readOutput(out, 'out', length, complex), x);
+      const result = { x: out ?? x, backwardError, failures: takeFailures(backwardError, failures, Infinity) };
+      return full ? { ...result, forwardErrorBound: bounds } : result;
+    },
+  };
+}

@@ -1,0 +1,156 @@
+#include "compose/composite.h"
+
+#include "banded/band.h"
+#include "compose/sketch.h"
+#include "dense/product.h"
+#include "runtime/vector_ops.h"
+#include "solve/balanced.h"
+#include "solve/registry.h"
+
+namespace structsolve {
+namespace {
+
+// Rounding of this size, relative to ‖A‖‖x‖, still leaves a residual within the default tolerance.
+constexpr double kHarmlessNoise = 8 * kEpsilon;
+// Two products of a Hermitian matrix differ by no more.
+constexpr double kHermitianMismatch = 1e-13;
+
+template <Scalar S>
+class DenseLeaf final : public Matrix<S> {
+ public:
+  // The description is: rows, columns, and the entries row by row.
+  explicit DenseLeaf(Arguments& in) : DenseLeaf(readDense<S>(in)) {}
+
+  void apply(View<S> x, Span<S> y) const override { multiply<S>(entries_, x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const override { multiply<S>(entries_.adjoint(), x, y); }
+  void column(Index j, Span<S> entries) const override { copy<S>(entries_.column(j), entries); }
+  double bytes() const override { return entries_.bytes(); }
+  std::optional<Scaling> findScaling(Aim aim) const override { return equilibrate(sizesByColumns<S>(*this), aim); }
+
+ private:
+  explicit DenseLeaf(Dense<S> entries) : Matrix<S>(entries.rows(), entries.columns()), entries_(std::move(entries)) {
+    if (!isFinite(largestPart(entries_.entries()))) fail(Code::kNotFinite, "a dense matrix has an entry that is not finite");
+    this->exponent_ = normalizeExponent(entries_.entries());
+  }
+
+  Dense<S> entries_;
+};
+
+const StructureEntry<DenseLeaf> denseLeafEntry{"dense"};
+
+}  // namespace
+
+template <Scalar S>
+Parts<S>::Parts(Arguments& in) : rows(in.integer()), columns(in.integer()), lower(in.integer()), upper(in.integer()) {
+  for (Index left = in.integer(1); left > 0; --left) list.push_back(readMatrix<S>(in));
+}
+
+template <Scalar S>
+void Composite<S>::requireFit(bool fits) const {
+  if (!fits) fail(Code::kShape, "a native call was given parts that do not fit together");
+}
+
+template <Scalar S>
+const PreciseProduct<S>& Composite<S>::cancelling() const {
+  return cancelling_.get([this]() -> PreciseProduct<S> {
+    if (!mayCancel() || this->rows() == 0 || this->columns() == 0) return {};
+    // A·(3x) and 3·(A·x) differ by their rounding errors alone.
+    const Buffer<S> x = randomVector<S>(this->columns(), 1);
+    const Buffer<S> y(this->rows());
+    const Buffer<S> tripled(this->rows());
+    const double length = norm2<S>(x);
+    multiplyByParts(false, x, y);
+    scale<S>(3, x, x);
+    multiplyByParts(false, x, tripled);
+    combine<S>(1.0 / 3, tripled, -1, y, tripled);
+    const double noise = norm2<S>(tripled) / length;
+    const double image = norm2<S>(y);
+    if (noise <= kHarmlessNoise * image / length) return {};
+    multiplyByParts(true, y, x);
+    return noise * image < kHarmlessNoise * norm2<S>(x) ? PreciseProduct<S>() : preciseByParts(kMaxExtraBits);
+  });
+}
+
+template <Scalar S>
+void Composite<S>::multiply(bool adjoint, View<S> x, Span<S> y) const {
+  if (x.empty() || y.empty()) return setZero(y);
+  const PreciseProduct<S>& precise = cancelling();
+  if (!precise) return multiplyByParts(adjoint, x, y);
+  setZero(y);
+  precise(adjoint, x, {y, Buffer<S>::zeros(y.size())});
+}
+
+template <Scalar S>
+void Composite<S>::column(Index j, Span<S> entries) const {
+  if (entries.empty()) return;
+  cancelling() ? Matrix<S>::column(j, entries) : columnByParts(j, entries);
+}
+
+template <Scalar S>
+PreciseProduct<S> Composite<S>::preciseProduct(int bits) const {
+  constexpr int kBitsForMildCancelling = 4;
+  if (this->rows() == 0 || this->columns() == 0) return [](bool, View<S>, ExtendedSpan<S>) {};
+  return cancelling() ? cancelling() : preciseByParts(bits + kBitsForMildCancelling);
+}
+
+template <Scalar S>
+double Composite<S>::bytes() const {
+  double total = 0;
+  for (const MatrixPtr<S>& part : parts()) total += part->bytes();
+  return total;
+}
+
+template <Scalar S>
+bool Composite<S>::isHermitian() const {
+  return hermitian_.get([this] { return looksHermitian<S>(*this); });
+}
+
+template <Scalar S>
+bool looksHermitian(const Matrix<S>& a) {
+  const Buffer<S> x = randomVector<S>(a.rows(), 2);
+  const Buffer<S> y(x.size());
+  const Buffer<S> mismatch(x.size());
+  a.apply(x, y);
+  a.applyAdjoint(x, mismatch);
+  addMultiple<S>(-1, y, mismatch);
+  // A few large rows must not hide the rest.
+  const Balanced<S>* even = a.balanced(Aim::kRows);
+  const Weights weights = even != nullptr ? even->scaling.rows : Weights();
+  return norm2<S>(weights.times<S>(mismatch)) <= kHermitianMismatch * norm2<S>(weights.times<S>(y));
+}
+
+template <Scalar S>
+BandSketch<S> Composite<S>::exactBand() const {
+  return {parts_.lower, parts_.upper, [this](View<S> x, Span<S> y) { apply(x, y); }};
+}
+
+template <Scalar S>
+BandSketch<S> Composite<S>::bandSketch() const {
+  return fittedBandOf<S>(*this);
+}
+
+template <Scalar S>
+FactorizationPtr<S> Composite<S>::circulantInverse(const Rung& rung) const {
+  return scaledCirculantInverse<S>(*this, rung);
+}
+
+template <Scalar S>
+Sizes sizesOfPart(const Matrix<S>& a) {
+  if (a.rows() == 0 || a.columns() == 0) {
+    return {a.rows(), a.columns(), [](bool, View<double>, Span<double> sizes) { setZero(sizes); }};
+  }
+  if (const auto* band = dynamic_cast<const Band<S>*>(&a)) return band->sizes();
+  if (const auto* composite = dynamic_cast<const Composite<S>*>(&a)) return composite->sizes();
+  return dynamic_cast<const DenseLeaf<S>*>(&a) != nullptr ? sizesByColumns(a) : sizesByNorm(a);
+}
+
+template struct Parts<double>;
+template struct Parts<Complex>;
+template class Composite<double>;
+template class Composite<Complex>;
+template bool looksHermitian(const Matrix<double>&);
+template bool looksHermitian(const Matrix<Complex>&);
+template Sizes sizesOfPart(const Matrix<double>&);
+template Sizes sizesOfPart(const Matrix<Complex>&);
+
+}  // namespace structsolve

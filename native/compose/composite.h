@@ -1,0 +1,86 @@
+// What matrices that are made of other matrices share.
+#pragma once
+
+#include <vector>
+
+#include "solve/matrix.h"
+
+namespace structsolve {
+
+// A band that resembles a matrix, by its product.
+template <Scalar S>
+struct BandSketch {
+  Index lower = 0;
+  Index upper = 0;
+  std::function<void(View<S> x, Span<S> y)> apply{};
+};
+
+// The start of every composite's description: rows, columns, the numbers of diagonals below and above the main one
+// beyond which all is zero, the number of parts, and the description of each.
+template <Scalar S>
+struct Parts {
+  explicit Parts(Arguments& in);
+
+  Index rows;
+  Index columns;
+  Index lower;
+  Index upper;
+  std::vector<MatrixPtr<S>> list;
+};
+
+template <Scalar S>
+class Composite : public Matrix<S> {
+ public:
+  explicit Composite(Parts<S> parts) : Matrix<S>(parts.rows, parts.columns), parts_(std::move(parts)) {}
+
+  const std::vector<MatrixPtr<S>>& parts() const { return parts_.list; }
+  // The matrix itself, as a band.
+  BandSketch<S> exactBand() const;
+  bool isHermitian() const;
+
+  // How large its rows and columns are, from those of the parts.
+  virtual Sizes sizes() const = 0;
+  // Approximate inverses of a square one. By default both come from a few of its columns.
+  virtual BandSketch<S> bandSketch() const;
+  virtual FactorizationPtr<S> circulantInverse(const Rung& rung) const;
+
+  void apply(View<S> x, Span<S> y) const final { multiply(false, x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const final { multiply(true, x, y); }
+  void column(Index j, Span<S> entries) const final;
+  double bytes() const override;
+  PreciseProduct<S> preciseProduct(int bits) const final;
+  std::optional<Scaling> findScaling(Aim aim) const override { return equilibrate(sizes(), aim); }
+
+ protected:
+  // These may round in proportion to the parts, however small the whole is. The matrix is not empty.
+  virtual void multiplyByParts(bool adjoint, View<S> x, Span<S> y) const = 0;
+  virtual void columnByParts(Index j, Span<S> entries) const = 0;
+  virtual PreciseProduct<S> preciseByParts(int bits) const = 0;
+  virtual bool mayCancel() const { return true; }
+
+  void requireFit(bool fits) const;
+
+ private:
+  void multiply(bool adjoint, View<S> x, Span<S> y) const;
+  // The product in extra precision where the parts are far larger than the whole, and otherwise empty.
+  const PreciseProduct<S>& cancelling() const;
+
+  Parts<S> parts_;
+  Lazy<PreciseProduct<S>> cancelling_;
+  Lazy<bool> hermitian_;
+};
+
+template <Scalar S>
+void multiplyBy(const Operator<S>& a, bool adjoint, View<S> x, Span<S> y) {
+  adjoint ? a.applyAdjoint(x, y) : a.apply(x, y);
+}
+
+// As far as a product with a random vector tells.
+template <Scalar S>
+bool looksHermitian(const Matrix<S>& a);
+
+// Entry by entry where the product is that accurate, and otherwise by the norm.
+template <Scalar S>
+Sizes sizesOfPart(const Matrix<S>& a);
+
+}  // namespace structsolve
