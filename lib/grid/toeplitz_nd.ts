@@ -3,6 +3,7 @@ import { registerKind } from '../core/document';
 import { commonLadder } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
 import { run } from '../core/run';
+import { requireMemory } from '../core/settings';
 import type { Steps } from '../core/step';
 import { fail, reject } from '../errors';
 import { readChoice, readFields, readInteger, readList, requireWithinLimit } from '../input/scalars';
@@ -143,6 +144,7 @@ function readOrigin(value: unknown, sides: readonly number[]): number[] {
 
 /** A line with zeros outside it is a Toeplitz matrix, which has direct methods at any size. */
 function asToeplitz({ kernel: { data }, shape: [size], origin: [origin] }: Convolution): StructuredMatrix {
+  requireMemory('the first column and row', 2 * size, isComplex(data));
   const edge = (taps: (part: Float64Array) => Float64Array): Vector =>
     mapParts(data, (part) => {
       const entries = newDoubles(size);
