@@ -1,7 +1,7 @@
 // What could crash or exhaust a process runs in one of its own.
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { bandedToeplitz, toeplitz2d } from 'structsolve';
+import { bandedToeplitz, simd, toeplitz2d } from 'structsolve';
 import { expect, test } from 'vitest';
 import { inRoot } from '../../scripts/support/run.mjs';
 
@@ -24,7 +24,9 @@ test('every routine of the addon checks its own values', () => {
 
 // A sanitizer reserves terabytes of addresses, and only Linux enforces the cap.
 test.skipIf(process.platform !== 'linux' || process.env.LD_PRELOAD)('the size limits hold in capped memory', () => {
-  const script = `ulimit -v ${MOST_KILOBYTES} && ulimit -t ${MOST_SECONDS} && exec "$0" "$1"`;
+  // V8 reserves 10 GB of addresses for WebAssembly, whose heap has a cap of its own.
+  const cap = simd() === 'wasm' ? 'unlimited' : MOST_KILOBYTES;
+  const script = `ulimit -v ${cap} && ulimit -t ${MOST_SECONDS} && exec "$0" "$1"`;
   const lines = linesOf('sh', '-c', script, process.execPath, inRoot('test/standalone/limits.mjs'));
   const outcomes = lines.map((line) => JSON.parse(line));
   expect(outcomes.length).toBeGreaterThan(30);

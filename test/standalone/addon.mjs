@@ -89,9 +89,9 @@ for (const [routine, ...values] of recorded.values()) {
 
 for (const wrong of [...FOREIGN, undefined, 'unknown', nested(1e5), new Array(2 ** 32 - 1)]) {
   assert(refuses(() => run(wrong)) && refuses(() => run('bytes', wrong)) && refuses(() => native.threads(wrong)));
-  assert(
-    refuses(() => native.start('bytes', [wrong], 'no callback')) && refuses(() => native.start(wrong, [], () => {})),
-  );
+  assert(refuses(() => native.start('bytes', [wrong], 'no callback')));
+  // On WebAssembly it is the Worker that looks a name up, and the callback that hears of it.
+  if (wrong !== 'unknown' || native.simd() !== 'wasm') assert(refuses(() => native.start(wrong, [], () => {})));
   for (const name of ['cancel', 'progress', 'dispose']) refuses(() => native[name](wrong));
 }
 assert(refuses(() => run('newKey', ...new Array(40).fill(1))));
