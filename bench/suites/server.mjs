@@ -35,11 +35,12 @@ async function compareRates(address, delaySinceLast) {
     for (const n of [64, 1024, 4096]) {
       const request = { ...requestOf(n, form), ...LOAD };
       const measure = async (route) => {
-        await load({ ...request, url: address + route, ...WARM_UP });
         await delaySinceLast();
         const result = await load({ ...request, url: address + route });
         return { rate: result['2xx'] / result.duration, delay: formatTime(await delaySinceLast()) };
       };
+      // Both come first, or the second would find the code that they share compiled further.
+      for (const route of ['/solve', '/javascript']) await load({ ...request, url: address + route, ...WARM_UP });
       const [ours, rival] = [await measure('/solve'), await measure('/javascript')];
       row(`n = ${n}, ${form}`, 'structsolve', twoDigits(ours.rate), '', ours.delay);
       row('', 'JavaScript Levinson', twoDigits(rival.rate), `${twoDigits(ours.rate / rival.rate)}×`, rival.delay);
