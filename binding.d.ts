@@ -101,8 +101,10 @@ export interface Structures {
   /** `axes` holds the grid's side, the kernel's side and its origin for each axis in turn. */
   toeplitzNd: [count: number, ...axes: number[], boundary: string, taps: NativeVector];
   cauchy: [t: NativeVector, s: NativeVector];
-  vandermonde: [nodes: NativeVector];
-  'chebyshev-vandermonde': [nodes: NativeVector];
+  vandermonde: [nodes: NativeVector, columns: number];
+  'confluent-vandermonde': [nodes: NativeVector, orders: Float64Array, columns: number];
+  'chebyshev-vandermonde': [nodes: NativeVector, columns: number];
+  nudft: [angles: Float64Array, modes: number];
   displacement: [generator: LowRankDescription, left: OperatorDescription, right: OperatorDescription];
   'toeplitz-like': [generator: LowRankDescription];
   'toeplitz-plus-hankel': [toeplitz: Part, hankel: Part];
@@ -206,6 +208,7 @@ export type NativeQueue = [
   serviceRate: number,
   servers: number,
   capacity: number | undefined,
+  admission: number,
 ];
 
 /** A vector that the routine writes. */
@@ -441,6 +444,7 @@ export interface Routines {
     values: NativeVector,
     poles: NativeVector,
     tolerance: number,
+    orders: Float64Array | undefined,
   ): [nodes: NativeVector, coefficients: NativeVector, weights: Float64Array, residual: number];
   evaluateNewton(complex: boolean, form: NativeNewtonForm, points: NativeVector): [values: NativeVector];
   tangentialInterpolation(

@@ -2,6 +2,7 @@ import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import { CLOSED_FORM, DENSE, type MethodTable, planFor, type Request } from '../core/plan';
 import { type Step, type Steps, step } from '../core/step';
+import { GENERATOR_MINIMISERS, generatorMinimisers } from '../displacement/ladder';
 import { fail } from '../errors';
 import { Factorization } from '../factorization';
 import { readVectors } from '../input/dense';
@@ -86,6 +87,15 @@ export class PlusLowRank<F extends Field = Field> extends StructuredMatrix<F> {
     if (this.rows > MAX_DENSE_SIZE) return [...this.#woodbury(request), ...(this.#isShiftLike() ? [step('hss')] : [])];
     const isSmall = this.rows <= ALWAYS_DENSE_SIZE || this.#rank > DENSE_RANK_SHARE * this.rows;
     return isSmall ? [DENSE] : [...this.#woodbury(request).filter(({ inner }) => inner?.[0].method !== 'dense'), DENSE];
+  }
+
+  override leastSquaresMethods(): MethodTable {
+    return GENERATOR_MINIMISERS;
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
+    if (this.rows !== this.columns || !this.#isShiftLike()) return super.leastSquaresLadder(request);
+    return generatorMinimisers(this, 2 * this.#rank + 2, 'transforms', request);
   }
 
   #isShiftLike(): boolean {

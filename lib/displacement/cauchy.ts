@@ -1,6 +1,6 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
-import type { MethodTable } from '../core/plan';
+import type { MethodTable, Request } from '../core/plan';
 import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
@@ -8,7 +8,7 @@ import type { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, newDoubles } from '../vectors';
 import { type Equation, Generated } from './generated';
-import { RANK_ONE_METHODS, rankOneLadder } from './ladder';
+import { generatorMinimisers, RANK_ONE_METHODS, rankOneLadder } from './ladder';
 import { diagonal } from './operators';
 
 /** The argument of {@link cauchy}. */
@@ -47,8 +47,12 @@ class Cauchy<F extends Field> extends Generated<F> {
     return RANK_ONE_METHODS;
   }
 
-  ladder(): Steps {
-    return rankOneLadder(this.rows);
+  ladder(request: Request): Steps {
+    return rankOneLadder(this.rows, request);
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
+    return generatorMinimisers(this, 1, 'multipoles', request);
   }
 }
 

@@ -10,7 +10,7 @@ import type { Field, FieldOf, Join, VectorInput } from '../types';
 import { lengthOf } from '../vectors';
 import { columnsOf, describeColumns, hasComplex, readColumns, readSquareColumns, rowsOf } from './columns';
 import { type Equation, Generated } from './generated';
-import { PIVOTED_METHODS, pivotedLadder, SHIFT_METHODS, shiftLadder } from './ladder';
+import { GENERATOR_METHODS, generatorMinimisers, nodeLadder, shiftLadder } from './ladder';
 import {
   type DisplacementOperator,
   describeOperator,
@@ -101,12 +101,21 @@ export class Displaced<F extends Field = Field> extends Generated<F> {
   }
 
   methods(): MethodTable {
-    return this.#hasShifts() ? SHIFT_METHODS : PIVOTED_METHODS;
+    return GENERATOR_METHODS;
   }
 
   ladder(request: Request): Steps {
     const rank = this.#equation.g.length;
-    return this.#hasShifts() ? shiftLadder(this.rows, rank, request) : pivotedLadder(this.rows, rank);
+    return this.#hasShifts() ? shiftLadder(this.rows, rank, request) : nodeLadder(this.rows, rank, request);
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
+    return generatorMinimisers(
+      this,
+      this.#equation.g.length,
+      this.#equation.left.type === 'diagonal' || this.#equation.right.type === 'diagonal' ? 'multipoles' : 'transforms',
+      request,
+    );
   }
 
   #hasShifts(): boolean {

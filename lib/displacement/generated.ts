@@ -1,7 +1,9 @@
+import type { MethodTable } from '../core/plan';
 import { run } from '../core/run';
 import { StructuredMatrix } from '../matrix';
 import type { Field } from '../types';
 import { type Columns, columnsFrom } from './columns';
+import { GENERATOR_MINIMISERS } from './ladder';
 import type { Sides } from './operators';
 
 /** left·A − A·right = G·H* */
@@ -10,6 +12,10 @@ export interface Equation extends Sides, Columns {}
 /** A matrix that knows a generator of its own. */
 export abstract class Generated<F extends Field> extends StructuredMatrix<F> {
   abstract equation(): Equation;
+
+  override leastSquaresMethods(): MethodTable {
+    return GENERATOR_MINIMISERS;
+  }
 
   /** Throws now what the native constructor would throw at the first verb. */
   protected check(): void {

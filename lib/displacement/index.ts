@@ -21,8 +21,9 @@ export {
   type RefineInverseOptions,
   refineInverse,
 } from './inverse';
+export { type NudftSpec, nudft } from './nudft';
 export type { DiagonalOperator, DisplacementOperator, ShiftOperator, TridiagonalOperator } from './operators';
 export * from './quasi';
 export { toeplitzLike } from './toeplitz_like';
 export { toeplitzPlusHankel } from './toeplitz_plus_hankel';
-export { chebyshevVandermonde, type VandermondeSpec, vandermonde } from './vandermonde';
+export { type ConfluentVandermondeSpec, chebyshevVandermonde, type VandermondeSpec, vandermonde } from './vandermonde';

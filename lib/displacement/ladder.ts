@@ -1,17 +1,27 @@
 // Chooses the methods for a matrix of low displacement rank.
 
+import { commonLadder, LEAST_SQUARES_METHODS, leastSquaresLadder } from '../core/least_squares';
+import type { Operand } from '../core/operand';
 import type { MethodTable, Request } from '../core/plan';
 import { DENSE } from '../core/plan';
 import { type Steps, step, stepsOf } from '../core/step';
 
-export const PIVOTED_METHODS: MethodTable = {
+export const GENERATOR_METHODS: MethodTable = {
   gko: { pivoting: ['partial', 'sweet-brent', 'gu', 'complete'] },
+  hss: {},
+  gmres: {},
   dense: {},
 };
 
-export const RANK_ONE_METHODS: MethodTable = { 'bjorck-pereyra': {}, ...PIVOTED_METHODS };
+/** For the classes that have a circulant preconditioner. */
+export const PRECONDITIONED_METHODS: MethodTable = {
+  ...GENERATOR_METHODS,
+  gmres: { preconditioner: ['chan', 'none'] },
+};
 
-export const SHIFT_METHODS: MethodTable = { ...PIVOTED_METHODS, hss: {} };
+export const GENERATOR_MINIMISERS: MethodTable = { ...LEAST_SQUARES_METHODS, hss: {} };
+
+export const RANK_ONE_METHODS: MethodTable = { 'bjorck-pereyra': {}, ...GENERATOR_METHODS };
 
 /** Up to this size, or to four times the rank, dense elimination is the fastest. */
 const MAX_SMALL_SIZE = 48;
@@ -21,18 +31,60 @@ const MAX_PIVOTED_SIZE = 32768;
 /** 'hss' overtakes 'gko' at about this many rows for each column of the generator. */
 const MIN_ROWS_PER_RANK = { coarse: 900, exact: 2500 };
 
-const [GKO, HSS, BJORCK_PEREYRA] = stepsOf('gko', 'hss', 'bjorck-pereyra');
+/** The same on other nodes than those of two shifts. */
+const MIN_NODES_PER_RANK = { coarse: 2500, exact: 6000 };
+/** In least squares it overtakes dense QR at about this many columns for each one of the generator. */
+const MIN_UNKNOWNS_PER_RANK = 300;
+/** The steps of LSQR that cost as much as 'hss', for each column of the generator. */
+const STEPS_PER_RANK = { multipoles: 40, transforms: 400 };
+/** From this size on the direct methods cost as much as the iteration's budget. */
+const MIN_ITERATED_SIZE = 1024;
+
+const GMRES = step('gmres', { budget: 40 });
+export const HSS = step('hss');
+const [GKO, BJORCK_PEREYRA] = stepsOf('gko', 'bjorck-pereyra');
 const GKO_BY_GU = step('gko', { pivoting: 'gu' });
 const COARSE_HSS = step('hss', { mode: 'coarse' });
 
 /** Gu's pivoting keeps the generators small where they grow under Sweet and Brent's. */
-export function pivotedLadder(size: number, rank: number): Steps {
+function pivotedLadder(size: number, rank: number): Steps {
   if (size <= Math.max(MAX_SMALL_SIZE, 4 * rank)) return [DENSE];
   return size <= MAX_DENSE_SIZE ? [GKO, GKO_BY_GU, DENSE] : [GKO, GKO_BY_GU];
 }
 
-export function rankOneLadder(size: number): Steps {
-  return [BJORCK_PEREYRA, ...pivotedLadder(size, 1)];
+/** 'hss' gives up early on nodes that fill an area, so the quadratic methods follow it at any size. */
+export function nodeLadder(size: number, rank: number, { purpose }: Request, own: Steps = []): Steps {
+  // At rank 1 the solves of refinement cost what coarse factors save.
+  const exact = purpose === 'logDet' || rank <= 1;
+  const quadratic = [...own, ...pivotedLadder(size, rank)];
+  if (size < MIN_NODES_PER_RANK[exact ? 'exact' : 'coarse'] * Math.max(rank, 1)) return quadratic;
+  return [...(exact ? [] : [COARSE_HSS]), HSS, ...quadratic];
+}
+
+/** The iteration comes first for a few right sides, and soon yields unless its preconditioner fits. */
+export function withIteration(size: number, { purpose, sides }: Request, direct: Steps): Steps {
+  return purpose === 'solve' && sides <= 2 && size >= MIN_ITERATED_SIZE ? [GMRES, ...direct] : direct;
+}
+
+export function rankOneLadder(size: number, request: Request): Steps {
+  return nodeLadder(size, 1, request, [BJORCK_PEREYRA]);
+}
+
+/** The least-squares steps for a generator of this rank, whose product goes by multipoles or by transforms. */
+export function generatorMinimisers(
+  matrix: Operand,
+  rank: number,
+  product: keyof typeof STEPS_PER_RANK,
+  request: Request,
+): Steps {
+  const general = leastSquaresLadder(matrix, request);
+  if (commonLadder(matrix, request) || Math.min(matrix.rows, matrix.columns) < MIN_UNKNOWNS_PER_RANK * rank)
+    return general;
+  return [
+    step('lsqr', { budget: STEPS_PER_RANK[product] * Math.max(rank, 1) }),
+    ...(rank > 1 ? [COARSE_HSS] : []), HSS,
+    ...general.filter((each) => each === DENSE),
+  ];
 }
 
 /** For Toeplitz-like and Hankel-like matrices. Coarse factors need refinement, so they give no determinant. */

@@ -10,7 +10,7 @@ import { readMatrix, StructuredMatrix } from '../matrix';
 import { Toeplitz } from '../toeplitz/toeplitz';
 import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
 import { isComplex } from '../vectors';
-import { PIVOTED_METHODS, pivotedLadder, SHIFT_METHODS, shiftLadder } from './ladder';
+import { GENERATOR_METHODS, GENERATOR_MINIMISERS, generatorMinimisers, nodeLadder, shiftLadder } from './ladder';
 
 /** The matrix L(left)·core·L(right)*, where L(v) is the lower triangular Toeplitz matrix with first column v. */
 export interface QuasiSpec<
@@ -59,11 +59,19 @@ class QuasiTerm<F extends Field> extends StructuredMatrix<F> {
   }
 
   methods(): MethodTable {
-    return SHIFT_METHODS;
+    return GENERATOR_METHODS;
   }
 
   ladder(request: Request): Steps {
     return shiftLadder(this.rows, 2, request);
+  }
+
+  override leastSquaresMethods(): MethodTable {
+    return GENERATOR_MINIMISERS;
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
+    return generatorMinimisers(this, 4, 'transforms', request);
   }
 }
 
@@ -88,11 +96,19 @@ class QuasiSum<F extends Field> extends StructuredMatrix<F> {
   }
 
   methods(): MethodTable {
-    return PIVOTED_METHODS;
+    return GENERATOR_METHODS;
   }
 
-  ladder(): Steps {
-    return pivotedLadder(this.rows, 12);
+  ladder(request: Request): Steps {
+    return nodeLadder(this.rows, 12, request);
+  }
+
+  override leastSquaresMethods(): MethodTable {
+    return GENERATOR_MINIMISERS;
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
+    return generatorMinimisers(this, 12, 'transforms', request);
   }
 }
 

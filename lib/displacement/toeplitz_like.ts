@@ -8,11 +8,11 @@ import type { Field, FieldOf, Join, VectorInput } from '../types';
 import { type Columns, describeColumns, hasComplex, readSquareColumns, rowsOf } from './columns';
 import type { GeneratorSpec } from './displaced';
 import { type Equation, Generated } from './generated';
-import { SHIFT_METHODS, shiftLadder } from './ladder';
+import { PRECONDITIONED_METHODS, shiftLadder, withIteration } from './ladder';
 import { TOEPLITZ_SIDES } from './operators';
 
 const METHODS: MethodTable = {
-  ...SHIFT_METHODS,
+  ...PRECONDITIONED_METHODS,
   'block-lu': {},
   'look-ahead': {},
   embedding: {},
@@ -53,7 +53,7 @@ export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
   }
 
   ladder(request: Request): Steps {
-    return shiftLadder(this.rows, this.#columns.g.length + 2, request);
+    return withIteration(this.rows, request, shiftLadder(this.rows, this.#columns.g.length + 2, request));
   }
 
   override leastSquaresMethods(): MethodTable {

@@ -1,13 +1,13 @@
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
-import type { MethodTable } from '../core/plan';
+import type { MethodTable, Request } from '../core/plan';
 import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { readFields } from '../input/scalars';
 import { readMatrix, type StructuredMatrix } from '../matrix';
 import type { Field, Join } from '../types';
 import { type Equation, Generated } from './generated';
-import { PIVOTED_METHODS, pivotedLadder } from './ladder';
+import { generatorMinimisers, nodeLadder, PRECONDITIONED_METHODS, withIteration } from './ladder';
 import { TOEPLITZ_PLUS_HANKEL_SIDES } from './operators';
 
 class ToeplitzPlusHankel<F extends Field> extends Generated<F> {
@@ -38,11 +38,15 @@ class ToeplitzPlusHankel<F extends Field> extends Generated<F> {
   }
 
   methods(): MethodTable {
-    return { ...PIVOTED_METHODS, split: {}, 'split-levinson': {} };
+    return { ...PRECONDITIONED_METHODS, split: {}, 'split-levinson': {} };
   }
 
-  ladder(): Steps {
-    return pivotedLadder(this.rows, 4);
+  ladder(request: Request): Steps {
+    return withIteration(this.rows, request, nodeLadder(this.rows, 4, request));
+  }
+
+  override leastSquaresLadder(request: Request): Steps {
+    return generatorMinimisers(this, 4, 'transforms', request);
   }
 }
 

@@ -2,11 +2,12 @@ import type { NativeNewtonForm } from '../../binding';
 import { run } from '../core/run';
 import { readTolerance } from '../core/settings';
 import { call, inBackground, now, type Work } from '../core/work';
+import { readMultiplicities } from '../displacement/confluent';
 import { fail } from '../errors';
 import { readFields, readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, RealInput, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, partsOf } from '../vectors';
 import { INTERPOLATION_TOLERANCE, type InterpolationOptions } from './rational_function';
 
@@ -18,9 +19,11 @@ export interface NewtonProblem<
 > {
   /** Distinct points. */
   nodes: N;
-  /** The value at each. */
+  /** The value at each, followed by its derivatives over their factorials where it has a multiplicity. */
   values: V;
-  /** At most as many poles as nodes, none of them a node; without them the interpolant is a polynomial. */
+  /** How many entries of `values` belong to each node. The default is one for all. */
+  multiplicities?: RealInput;
+  /** At most as many poles as values, none of them a node; without them the interpolant is a polynomial. */
   poles?: P;
 }
 
@@ -116,9 +119,16 @@ function* dividedDifferencesWork<N extends VectorInput, V extends VectorInput, P
   problem: NewtonProblem<N, V, P>,
   options?: InterpolationOptions,
 ): Work<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
-  const fields = readFields(problem, 'the argument of dividedDifferences', ['nodes', 'values', 'poles']);
+  const fields = readFields(problem, 'the argument of dividedDifferences', [
+    'nodes',
+    'values',
+    'poles',
+    'multiplicities',
+  ]);
   const { tolerance = INTERPOLATION_TOLERANCE } = readOptions(options, ['tolerance']);
-  const given = readVector(fields.nodes, 'nodes');
+  const distinct = readVector(fields.nodes, 'nodes');
+  const repeated = readMultiplicities(fields.multiplicities, distinct);
+  const given = repeated?.points ?? distinct;
   const values = readVector(fields.values, 'values', lengthOf(given));
   const poles = readVector(fields.poles === undefined ? [] : fields.poles, 'poles');
   const complex = [given, values, poles].some(isComplex);
@@ -129,6 +139,7 @@ function* dividedDifferencesWork<N extends VectorInput, V extends VectorInput, P
     values,
     poles,
     readTolerance(tolerance),
+    repeated?.orders,
   );
   return new NewtonInterpolant([nodes, poles, coefficients, weights], residual);
 }

@@ -30,7 +30,8 @@ export interface ChainOptions {
 /** @internal */
 export const CHAIN_TOLERANCE = 1e-13;
 
-function isListOfBlocks(value: unknown): boolean {
+/** @internal */
+export function isListOfBlocks(value: unknown): boolean {
   if (!Array.isArray(value)) return false;
   const [first] = value;
   if (Array.isArray(first)) return isObject(first[0]) && typeof first[0].re !== 'number';
@@ -59,8 +60,12 @@ export function endToEnd(realBlocks: readonly DenseMatrix[]): Float64Array {
 }
 
 /** @internal */
-export function readChain(fields: Record<string, unknown>, time: unknown = 'discrete'): NativeChain {
-  const continuous = readChoice(time, 'time', ['discrete', 'continuous']) === 'continuous';
+export const readContinuous = (time: unknown = 'discrete'): boolean =>
+  readChoice(time, 'time', ['discrete', 'continuous']) === 'continuous';
+
+/** @internal */
+export function readChain(fields: Record<string, unknown>, time: unknown): NativeChain {
+  const continuous = readContinuous(time);
   const blocks = readBlocks(fields, ['down', 'local', 'up'], readRealDense);
   return [blocks[0].rows, continuous, endToEnd(blocks)];
 }

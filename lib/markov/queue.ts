@@ -18,6 +18,8 @@ export interface QueueSpec {
   capacity?: number;
   /** The probability that a customer rejoins the queue after service: 0 by default. */
   feedback?: number;
+  /** The probability that a batch that does not fit takes the free places, rather than turn away whole: 1 by default. */
+  admission?: number;
 }
 
 /** The result of {@link batchQueue}. */
@@ -51,24 +53,32 @@ export interface TrafficMoments {
 }
 
 function readQueue(value: unknown, name: string): NativeQueue {
-  const known = ['arrivalRates', 'serviceRate', 'servers', 'capacity', 'feedback'];
+  const known = ['arrivalRates', 'serviceRate', 'servers', 'capacity', 'feedback', 'admission'];
   const {
     arrivalRates,
     serviceRate,
     servers = 1,
     capacity = Infinity,
     feedback = 0,
+    admission = 1,
   } = readFields(value, `the argument of ${name}`, known);
   const rates = readRealVector(arrivalRates, 'arrivalRates');
   const negative = rates.findIndex((rate) => rate < 0);
   if (negative >= 0) readNonnegative(rates[negative], `arrivalRates[${negative}]`);
   if (typeof feedback !== 'number' || !(feedback >= 0 && feedback < 1))
     reject('feedback', 'at least 0 and below 1', feedback);
+  if (typeof admission !== 'number' || !(admission >= 0 && admission <= 1))
+    reject('admission', 'from 0 to 1', admission);
+  const room = capacity === Infinity ? undefined : readInteger(capacity, 'capacity', 1);
+  if (admission === 0 && room !== undefined && rates.findIndex((rate) => rate > 0) >= room) {
+    reject('admission', 'above 0 when no batch fits the capacity', admission);
+  }
   return [
     rates,
     readPositive(serviceRate, 'serviceRate') * (1 - feedback),
     readInteger(servers, 'servers', 1),
-    capacity === Infinity ? undefined : readInteger(capacity, 'capacity', 1),
+    room,
+    admission,
   ];
 }
 

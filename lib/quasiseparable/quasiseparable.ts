@@ -1,8 +1,9 @@
 import type { Description, NativeRealization, QuasiseparableData } from '../../binding';
 import { registerKind } from '../core/document';
+import { commonLadder } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
 import { CLOSED_FORM } from '../core/plan';
-import { type Steps, stepsOf } from '../core/step';
+import { type Steps, step, stepsOf } from '../core/step';
 import { fail } from '../errors';
 import { readFields, readInteger, readPositive } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
@@ -57,6 +58,9 @@ export interface ArmaModel {
   readonly ma: Float64Array;
   readonly variance: number;
 }
+
+/** The steps of LSQR that cost as much as 'band-lu' on the augmented system. */
+const STEPS_PER_BAND_LU = 60;
 
 const METHODS: MethodTable = { cholesky: {}, lu: {}, 'band-lu': {}, dense: {} };
 
@@ -149,6 +153,16 @@ export class Quasiseparable<F extends Field = Field> extends StructuredMatrix<F>
   /** @internal */
   override traits(): Traits {
     return { choleskyRoutine: 'quasiseparableCholesky' };
+  }
+
+  /** @internal */
+  override leastSquaresMethods(): MethodTable {
+    return { ...super.leastSquaresMethods(), 'band-lu': {} };
+  }
+
+  /** @internal */
+  override leastSquaresLadder(request: Request): Steps {
+    return commonLadder(this, request) ?? [step('lsqr', { budget: STEPS_PER_BAND_LU }), step('band-lu')];
   }
 
   /** @internal */

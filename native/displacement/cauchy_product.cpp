@@ -9,6 +9,7 @@
 #include "gko/fourier_form.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "displacement/multipole.h"
 
 namespace structsolve::displacement {
 namespace {
@@ -94,6 +95,9 @@ class ProductIn final : public CauchyProduct<S> {
     if (adjoint) conjugate<Work>(input);
     if (kernel_) {
       multiplyByTransforms(adjoint, input, output);
+    } else if (isLarge() && suitsMultipoles(supportOf<Work>(input).count, y.size())) {
+      multipole().apply(adjoint, input, output);
+      if (adjoint) scale<Work>(-1.0, output, output);
     } else {
       multiplyDirectly(adjoint, input, output);
     }
@@ -121,13 +125,24 @@ class ProductIn final : public CauchyProduct<S> {
     return Dense<S>::tabulate(m, n, [&](Index i, Index j) { return narrow<S>(work(i, j)); });
   }
 
-  bool hasCheapColumns() const override { return kernel_ || !columns_.primal; }
+  bool hasCheapColumns() const override { return kernel_ || !columns_.primal || isLarge(); }
+
+  std::optional<Sizes> sizes() const override {
+    if (!isLarge()) return std::nullopt;
+    return Sizes{rows_.generator.rows(), columns_.generator.rows(),
+                 [this](bool adjoint, View<double> weights, Span<double> sizes) { multipole().measure(adjoint, weights, sizes); }};
+  }
 
  private:
   struct Kernel {
     KernelHalf<Work> left;
     KernelHalf<Work> right;
   };
+
+  bool isLarge() const { return rank() > 0 && suitsMultipoles(rows_.generator.rows(), columns_.generator.rows()); }
+  const Multipole<Work>& multipole() const {
+    return multipole_.get([&] { return Multipole<Work>(rows_.border(), columns_.border()); });
+  }
 
   void multiplyDirectly(bool transposed, View<Work> x, Span<Work> y) const {
     const auto [first, count] = supportOf(x);
@@ -176,6 +191,7 @@ class ProductIn final : public CauchyProduct<S> {
   Diagonalized<Work> columns_;
   Index step_;
   std::optional<Kernel> kernel_;
+  Lazy<Multipole<Work>> multipole_;
 };
 
 }  // namespace

@@ -1,5 +1,5 @@
 // The product with a matrix that is known only by its generator, through its Cauchy-like form.
-// O(rank·n·log n) when the two sides differ by a matrix of rank one, as two shifts do; O(rank·n²) otherwise.
+// O(rank·n·log n) when the two sides differ by a matrix of rank one, as two shifts do, or by multipoles.
 #pragma once
 
 #include "displacement/generated.h"
@@ -17,7 +17,12 @@ class CauchyProduct {
   virtual Dense<S> entries() const = 0;
   // Whether the product with a unit vector takes less than O(n²).
   virtual bool hasCheapColumns() const = 0;
+  // Those of the Cauchy-like form, at the cost of a product, for a matrix that is large enough for multipoles.
+  virtual std::optional<Sizes> sizes() const = 0;
 };
+
+// Whether multipoles beat the direct sum, with the sorting that they need first.
+inline bool suitsMultipoles(Index rows, Index columns) { return std::min(rows, columns) >= 512 && rows * columns >= 4'000'000; }
 
 // The part of x from its first nonzero entry to its last.
 struct Support {

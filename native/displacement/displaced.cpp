@@ -97,7 +97,8 @@ class Displaced : public Generated<S> {
     const bool rows = hasNodes(generator_.left) && aim != Aim::kColumns;
     const bool columns = hasNodes(generator_.right) && aim != Aim::kRows;
     if ((!rows && !columns) || !mayBeUneven(*this)) return std::nullopt;
-    return equilibrate(sizesByColumns(*this), rows && columns ? aim : rows ? Aim::kRows : Aim::kColumns);
+    const std::optional<Sizes> sizes = this->rows() * this->columns() > 0 ? product().sizes() : std::nullopt;
+    return equilibrate(sizes ? *sizes : sizesByColumns(*this), rows && columns ? aim : rows ? Aim::kRows : Aim::kColumns);
   }
 
   MatrixPtr<S> scaled(const Scaling& scaling) const override {

@@ -1,4 +1,4 @@
-// A matrix that knows a generator of its displacement. That alone gives it the methods "gko" and, for shifts, "hss".
+// A matrix that knows a generator of its displacement. That alone gives it the methods "gko" and "hss".
 #pragma once
 
 #include "displacement/low_rank.h"

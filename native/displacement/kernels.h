@@ -34,6 +34,8 @@ template <Level L, Scalar S>
 struct NodeKernels {
   // y[i] = Σ (rows.generator[i]·columns.generator[j])·x[j]/(rows[i] − columns[j]), without conjugation.
   static void multiplyCauchy(const Border<S>& rows, const Border<S>& columns, View<S> x, Span<S> y);
+  // y[i] += the same sum of magnitudes.
+  static void addMagnitudes(const Border<S>& rows, const Border<S>& columns, View<double> x, Span<double> y);
   static void advanceChebyshev(const ChebyshevState<S>& state);
   // sizes[i] *= factor·|nodes[i] − zero|/|nodes[i] − *pole|, squared if complex. Returns the index of the largest.
   static Index weigh(View<S> nodes, S zero, const S* pole, double factor, Span<double> sizes);

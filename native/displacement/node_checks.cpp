@@ -30,7 +30,8 @@ std::vector<Placed> sorted(std::initializer_list<View<Complex>> lists, double ne
       result.push_back({snapped(nodes[i].re), snapped(nodes[i].im), std::ssize(result)});
     }
   }
-  std::sort(result.begin(), result.end(), [](const Placed& a, const Placed& b) {
+  // Two sorted lists, one after the other, are the worst case of std::sort.
+  std::stable_sort(result.begin(), result.end(), [](const Placed& a, const Placed& b) {
     return std::tie(a.re, a.im, a.index) < std::tie(b.re, b.im, b.index);
   });
   return result;

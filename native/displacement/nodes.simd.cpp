@@ -44,6 +44,23 @@ void NodeKernels<L, S>::multiplyCauchy(const Border<S>& rows, const Border<S>& c
 }
 
 template <Level L, Scalar S>
+void NodeKernels<L, S>::addMagnitudes(const Border<S>& rows, const Border<S>& columns, View<double> x, Span<double> y) {
+  forLanes(y.size(), [&](Index i, auto access) {
+    Pack sum = access.load(y, i);
+    for (Index j = 0; j < x.size(); ++j) {
+      const Lanes<S> gap = (access.load(rows.high, i) - broadcast(columns.high[j])) +
+                           (access.load(rows.low, i) - broadcast(columns.low[j]));
+      Lanes<S> numerator{};
+      for (Index c = 0; c < rows.generator.columns(); ++c) {
+        numerator = mulAdd(access.load(rows.generator.column(c), i), broadcast(columns.generator(j, c)), numerator);
+      }
+      sum += abs1(numerator) * x[j] / abs1(gap);
+    }
+    access.store(y, i, sum);
+  });
+}
+
+template <Level L, Scalar S>
 void NodeKernels<L, S>::advanceChebyshev(const ChebyshevState<S>& state) {
   forLanes(state.values.size(), [&](Index i, auto access) {
     const Pack sign = access.load(state.signs, i);

@@ -1,4 +1,4 @@
-// Products with the square matrix of the powers, or the Chebyshev polynomials, at some nodes. O(n²), by recurrence.
+// Products with the matrix of the powers, or the Chebyshev polynomials, at some nodes. O(mn), by recurrence.
 #pragma once
 
 #include "runtime/buffer.h"

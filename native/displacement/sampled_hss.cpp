@@ -1,7 +1,9 @@
 // The method "hss" for a matrix that knows no generator but is Toeplitz-like or Hankel-like, such as a Toeplitz matrix
 // plus a term of low rank. The generator comes from O(rank) products, and so carries their rounding, which refinement
 // removes.
+#include "displacement/hierarchical.h"
 #include "displacement/sampling.h"
+#include "solve/least_squares/factors.h"
 #include "solve/registry.h"
 
 namespace structsolve::displacement {
@@ -75,6 +77,15 @@ Method<S> sampledMethod(const Matrix<S>& matrix, const Rung& rung) {
   return method;
 }
 
+template <Scalar S>
+LeastSquaresMethod<S> sampledLeastSquares(const Matrix<S>& matrix, const Rung& rung) {
+  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
+  const double samples = bytesOf<S>(4 * static_cast<double>(kMaxSampledRank * matrix.rows()));
+  if (samples > rung.settings.maxMemory) return {.bytes = samples};
+  return leastSquaresOnNodes<S>(matrix, sampleGenerator(matrix), rung);
+}
+
+const MethodEntry<Matrix, sampledLeastSquares<double>, sampledLeastSquares<Complex>> sampledLeastSquaresEntry{"hss"};
 const MethodEntry<Matrix, sampledMethod<double>, sampledMethod<Complex>> sampledEntry{"hss"};
 
 }  // namespace

@@ -1,5 +1,5 @@
-// The methods "hss", for any matrix whose generator has two shifts by one place, and "block-lu", for a Toeplitz-like
-// one.
+// The methods "hss", for any matrix with a generator, and "block-lu", for a Toeplitz-like one. Two shifts by one place
+// have a kernel that depends on no data, and faster factors for it.
 #include "displacement/corners.h"
 #include "displacement/toeplitz_like.h"
 #include "hss/block_lu.h"
@@ -7,9 +7,12 @@
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
 #include "toeplitz/hankel.h"
+#include "displacement/hierarchical.h"
 
 namespace structsolve::displacement {
 namespace {
+
+bool isPlainShift(const DisplacementOperator& side) { return side.kind == DisplacementOperator::Kind::kShift && side.step == 1; }
 
 // When just one of the shifts goes up, the matrix is Hankel-like: Toeplitz-like once its columns are reversed.
 template <Scalar S>
@@ -30,6 +33,9 @@ FactorizationPtr<S> factorByHss(const Generated<S>& matrix, const Rung& rung) {
 template <Scalar S>
 Method<S> hssMethod(const Generated<S>& matrix, const Rung& rung) {
   if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
+  if (Generator<S> own = matrix.generator(); !isPlainShift(own.left) || !isPlainShift(own.right)) {
+    return hssOnNodes<S>(matrix, std::move(own), rung);
+  }
   return hssMethodOf<S>(matrix.rows(), matrix.rankBound() + 2, rung,
                         [&matrix, rung] { return factorByHss(matrix, rung); });
 }

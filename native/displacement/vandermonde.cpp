@@ -7,9 +7,11 @@
 #include <mutex>
 
 #include "displacement/bjorck_pereyra.h"
+#include "displacement/cauchy_product.h"
 #include "displacement/generated.h"
 #include "displacement/node_checks.h"
 #include "displacement/polynomial_values.h"
+#include "nodes/cosine_gridding.h"
 #include "runtime/extended.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
@@ -23,6 +25,11 @@ namespace {
 constexpr int kMaxExponent = 980;
 // A corner this far from every node's, in proportion, costs the Cauchy-like form less than a digit.
 constexpr double kAmpleDistance = 0.1;
+
+// Columns count as even when their largest entries lie within this many bits of 1.
+constexpr int kEvenBits = 4;
+// The recurrence costs this many times less for each entry than the direct sum that multipoles replace.
+constexpr Index kRecurrenceAdvantage = 4;
 
 // How fast the polynomials grow at a node, in bits for each degree.
 double growthAt(Polynomials basis, Complex node) {
@@ -71,9 +78,14 @@ double chooseCorner(Polynomials basis, View<S> values) {
 template <Scalar S>
 class PolynomialVandermonde : public Generated<S> {
  public:
-  PolynomialVandermonde(Polynomials basis, View<S> nodes)
-      : Generated<S>(nodes.size(), nodes.size()), basis_(basis), nodes_(DisplacementOperator::diagonalOf(nodes)) {
-    const auto n = static_cast<double>(nodes.size());
+  // The description is: nodes, columns.
+  PolynomialVandermonde(Polynomials basis, Arguments& in) : PolynomialVandermonde(basis, in.vector<S>(), in) {}
+
+  PolynomialVandermonde(Polynomials basis, View<S> nodes, Arguments& rest)
+      : Generated<S>(nodes.size(), rest.integer()), basis_(basis), nodes_(DisplacementOperator::diagonalOf(nodes)) {
+    const auto n = static_cast<double>(this->columns());
+    bool reachesCircle = false;
+    bool onInterval = true;
     for (Index i = 0; i < nodes.size(); ++i) {
       const double growth = growthAt(basis, nodes[i]);
       if (growth * n > kMaxExponent) {
@@ -81,20 +93,24 @@ class PolynomialVandermonde : public Generated<S> {
              " overflows there; scale the nodes towards the unit disk");
       }
       this->exponent_ = std::max(this->exponent_, static_cast<int>(growth * (n - 1)));
+      reachesCircle = reachesCircle || std::log2(abs(nodes[i])) * n > -kEvenBits;
+      onInterval = onInterval && imag(nodes[i]) == 0 && abs(nodes[i]) <= 1;
     }
+    evenColumns_ = basis == Polynomials::kPowers ? reachesCircle && this->exponent_ <= kEvenBits : onInterval;
   }
 
   View<S> nodes() const { return nodes_.nodesAs<S>(); }
   Index rankBound() const override { return basis_ == Polynomials::kPowers ? 1 : 2; }
-  double bytes() const override { return 5 * nodes_.nodes->bytes(); }
+  double bytes() const override { return (isLarge() ? 16 : 5) * nodes_.nodes->bytes(); }
 
   Generator<S> generator() const override {
-    const Index n = this->rows();
+    const Index m = this->rows();
+    const Index n = this->columns();
     const bool powers = basis_ == Polynomials::kPowers;
-    Generator<S> result{nodes_, DisplacementOperator::shift(n, 2), LowRank<S>::zeros(n, n, rankBound())};
+    Generator<S> result{nodes_, DisplacementOperator::shift(n, 2), LowRank<S>::zeros(m, n, rankBound())};
     if (n == 0) return result;
     const auto& [g, h] = result.factors;
-    for (Index i = 0; i < n; ++i) {
+    for (Index i = 0; i < m; ++i) {
       if (powers) {
         g(i, 0) = extended::rounded(extended::power(extended::widen(nodes()[i]), n));
       } else {
@@ -104,21 +120,21 @@ class PolynomialVandermonde : public Generated<S> {
       }
     }
     const double corner = result.right.corner = chooseCorner<S>(basis_, g.column(0));
-    for (Index i = 0; i < n; ++i) g(i, 0) -= corner;
+    for (Index i = 0; i < m; ++i) g(i, 0) -= corner;
     h(n - 1, 0) = 1;
     if (!powers) {
       combine<S>(1, nodes(), -1 / corner, g.column(1), g.column(1));
       h(0, 1) = 1;
       result.left =
-          DisplacementOperator::diagonal(Buffer<Complex>::tabulate(n, [&](Index i) { return 2.0 * nodes()[i]; }));
+          DisplacementOperator::diagonal(Buffer<Complex>::tabulate(m, [&](Index i) { return 2.0 * nodes()[i]; }));
       result.right.kind = DisplacementOperator::Kind::kPeriodic;
     }
     scaleByPowerOfTwo(-this->exponent_, g.entries(), g.entries());
     return result;
   }
 
-  void apply(View<S> x, Span<S> y) const override { multiply(evaluatePolynomial<S>, x, y); }
-  void applyAdjoint(View<S> x, Span<S> y) const override { multiply(sumMoments<S>, x, y); }
+  void apply(View<S> x, Span<S> y) const override { multiply(false, x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const override { multiply(true, x, y); }
 
   // Callers go through the columns in order, so the recurrence resumes where it stopped.
   void column(Index j, Span<S> entries) const override {
@@ -132,6 +148,7 @@ class PolynomialVandermonde : public Generated<S> {
   }
 
   Method<S> method(const Rung& rung) const override {
+    if (this->rows() != this->columns()) fail(Code::kShape, "method '", rung.name, "' needs a square matrix");
     requireNoRepeats(repeats(), rung);
     return Matrix<S>::method(rung);
   }
@@ -144,7 +161,7 @@ class PolynomialVandermonde : public Generated<S> {
       ExtendedBuffer<S> column(n);
       fill(column.high, timesPowerOfTwo(1.0, -this->exponent_));
       const auto doubled = Buffer<S>::tabulate(n, [&](Index i) { return 2.0 * nodes()[i]; });
-      for (Index j = 0; j < n; ++j) {
+      for (Index j = 0; j < this->columns(); ++j) {
         addColumnShare<S>(adjoint, j, column, x, sum);
         for (const Span<S> part : {before.high, before.low}) scale(powers ? 0 : -1, part, part);
         extended::addProducts<S>({powers || j == 0 ? nodes() : View<S>(doubled)}, column, before);
@@ -162,34 +179,46 @@ class PolynomialVandermonde : public Generated<S> {
   }
 
  private:
-  // The recurrence runs on the unscaled matrix, so the vector must be of order one.
-  template <class Product>
-  void multiply(Product product, View<S> x, Span<S> y) const {
+  // The transform of the fast product mixes the columns and their errors, so it needs columns of like size.
+  bool isLarge() const { return evenColumns_ && suitsMultipoles(this->rows(), this->columns() / kRecurrenceAdvantage); }
+
+  void multiply(bool adjoint, View<S> x, Span<S> y) const {
+    // Near ±1 the terms of the Chebyshev generator cancel, so its product would lose digits.
+    if (isLarge() && basis_ == Polynomials::kChebyshev) {
+      const auto& cosines = cosines_.get([&] { return nodes::CosineGridding(nodes().realPart(), this->columns()); });
+      cosines.apply(adjoint, x.realPart(), y.realPart());
+      if constexpr (kIsComplex<S>) cosines.apply(adjoint, x.imagPart(), y.imagPart());
+      return scaleByPowerOfTwo(-this->exponent_, y, y);
+    }
+    if (isLarge()) return product_.get([&] { return CauchyProduct<S>::of(generator()); })->apply(adjoint, x, y);
+    // The recurrence runs on the unscaled matrix, so the vector must be of order one.
     const auto scaled = Buffer<S>::copyOf(x);
     const int exponent = normalizeExponent<S>(scaled);
-    product(basis_, nodes(), scaled, y);
+    (adjoint ? sumMoments<S> : evaluatePolynomial<S>)(basis_, nodes(), scaled, y);
     scaleByPowerOfTwo(exponent - this->exponent_, y, y);
   }
 
   Polynomials basis_;
   DisplacementOperator nodes_;
+  bool evenColumns_ = false;
+  Lazy<std::unique_ptr<const CauchyProduct<S>>> product_;
+  Lazy<nodes::CosineGridding> cosines_;
   Lazy<std::string> repeats_;
   mutable std::mutex cursorMutex_;
   mutable std::optional<PolynomialColumns<S>> cursor_;
 };
 
-// The description of each is: nodes.
 template <Scalar S>
 class Vandermonde final : public PolynomialVandermonde<S> {
  public:
-  explicit Vandermonde(Arguments& in) : PolynomialVandermonde<S>(Polynomials::kPowers, in.vector<S>()) {}
+  explicit Vandermonde(Arguments& in) : PolynomialVandermonde<S>(Polynomials::kPowers, in) {}
   bool decidesSingularity() const override { return this->repeats().empty(); }
 };
 
 template <Scalar S>
 class ChebyshevVandermonde final : public PolynomialVandermonde<S> {
  public:
-  explicit ChebyshevVandermonde(Arguments& in) : PolynomialVandermonde<S>(Polynomials::kChebyshev, in.vector<S>()) {}
+  explicit ChebyshevVandermonde(Arguments& in) : PolynomialVandermonde<S>(Polynomials::kChebyshev, in) {}
   std::string singularityHint() const override { return "Nodes that cluster at ±1, as Chebyshev's do, avoid this"; }
 };
 

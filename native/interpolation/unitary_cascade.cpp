@@ -67,9 +67,22 @@ class CoupledElimination {
     return best;
   }
 
+  // A row on the boundary has g·J·g* = 0. As a pivot it would hand what rounding has left of that on to every other
+  // row, where it grows from step to step, so the smallest change removes it first.
+  void makeNeutral(Index i) {
+    double form = 0;
+    double squares = 0;
+    for (Index j = 0; j < r_.g.columns(); ++j) {
+      form += sign(j) * abs2(r_.g(i, j));
+      squares += abs2(r_.g(i, j));
+    }
+    for (Index j = 0; squares > 0 && j < r_.g.columns(); ++j) r_.g(i, j) *= 1 - sign(j) * form / (2 * squares);
+  }
+
   // Returns the row of the largest entry off the diagonal, or j when there is none.
   Index formColumn(Index j, Index slot) {
     const Span<Complex> column = columns_.column(slot);
+    if (r_.partners[j] == j) makeNeutral(j);
     multiply(r_.g, signedAdjoint(j), column);
     samples_.divide(-conj(r_.nodes[j]), column);
     column[r_.partners[j]] = conj(r_.couplings[j]);

@@ -1,7 +1,7 @@
 // The queue with Poisson arrivals of batches, s exponential servers and room for n customers; what does not fit of a
-// batch is lost (Chan and Ching 1996; Oda 1991). The flows up and down across each cut between lengths balance, which
-// is a triangular system that is Toeplitz but for its diagonal. Substitution only adds, and takes O(nd) for batches of
-// up to d. For large d it goes by halves, with transforms, in O(n log² n).
+// batch is lost, or with some probability all of it (Chan and Ching 1996; Oda 1991). The flows up and down across each
+// cut between lengths balance, which is a triangular system that is Toeplitz but for its diagonal. Substitution only
+// adds, and takes O(nd) for batches of up to d. For large d it goes by halves, with transforms, in O(n log² n).
 #include <algorithm>
 
 #include "fft/convolution.h"
@@ -33,6 +33,8 @@ class BatchQueue {
     }
     bounded_ = !in.skipAbsent();
     const double lengths = bounded_ ? static_cast<double>(in.integer(1) + 1) : lengthsThatMatter();
+    const double admission = in.number();
+    if (bounded_) admission_ = admission;
     if (!(lengths <= kMaxLengths)) {
       fail(Code::kTooLarge, "the distribution needs ", lengths, " numbers, over the limit of ", kMaxLengths,
            "; set a smaller capacity");
@@ -68,8 +70,10 @@ class BatchQueue {
         double sum = j == 0 ? 0 : service(j) * power((lost ? 0 : 1) + bias[j - 1] - bias[j]);
         for (Index k = 1; k <= arrivals_.size(); ++k) {
           const Index next = std::min(j + k, top());
-          sum +=
-              arrivals_[k - 1] * power(static_cast<double>(lost && bounded_ ? j + k - next : 0) + bias[next] - bias[j]);
+          const double entering = j + k > top() ? admission_ : 1;
+          sum += entering * arrivals_[k - 1] *
+                 power(static_cast<double>(lost && bounded_ ? j + k - next : 0) + bias[next] - bias[j]);
+          if (lost) sum += (1 - entering) * arrivals_[k - 1] * power(static_cast<double>(k));
         }
         return sum;
       };
@@ -94,8 +98,12 @@ class BatchQueue {
   Index top() const { return pi_.size() - 1; }
   double load() const { return excess_[0] / static_cast<double>(servers_); }
   double service(Index length) const { return static_cast<double>(std::min(length, servers_)); }
+  // The rate of the batches that do not fit, and of those among them that turn away whole.
+  double tooLarge(Index length) const { return top() - length < atLeast_.size() ? atLeast_[top() - length] : 0; }
+  double turningAway(Index length) const { return (1 - admission_) * tooLarge(length); }
   double lossRate(Index length) const {
-    return bounded_ && top() - length < excess_.size() ? excess_[top() - length] : 0;
+    const Index room = top() - length;
+    return bounded_ && room < excess_.size() ? excess_[room] + static_cast<double>(room) * turningAway(length) : 0;
   }
 
   // With Kahan's compensation.
@@ -136,7 +144,7 @@ class BatchQueue {
     pi_[0] = 1;
     reversed_ = Buffer<double>(atLeast_.size());
     reverse(atLeast_, reversed_);
-    substitute(0, lengths);
+    admission_ < 1 ? pushFlows() : substitute(0, lengths);
     scale(1 / expect([](Index) { return 1.0; }), pi_, pi_);
     residual_ = imbalance();
     if (!(residual_ <= kQueueTolerance)) fail(Code::kNotConverged, "the balance equations are off by ", residual_);
@@ -162,14 +170,29 @@ class BatchQueue {
     }
   }
 
+  // Batches that turn away spoil the Toeplitz form, so each length adds its flows to the cuts above it.
+  void pushFlows() {
+    const Index d = atLeast_.size();
+    for (Index j = 0; j < top(); ++j) {
+      if (j % 64 == 0) checkpoint();
+      double crossing = admission_ * tooLarge(j);
+      for (Index k = std::min(d, top() - j); k > 0; --k) {
+        crossing += arrivals_[k - 1];
+        pi_[j + k] += pi_[j] * crossing;
+      }
+      pi_[j + 1] /= service(j + 1);
+      guard_.watch(pi_.first(std::min(pi_.size(), j + d + 2)), pi_[j + 1]);
+    }
+  }
+
   // ‖π·Q‖₁ over the largest rate, from the balance of each length rather than of each cut.
   double imbalance() const {
     const Buffer<double> arriving(top());
     convolve<double>(pi_, arrivals_, arriving);
     double sum = 0;
     for (Index j = 0; j < top(); ++j) {
-      sum +=
-          std::fabs((j == 0 ? 0 : arriving[j - 1]) + service(j + 1) * pi_[j + 1] - (atLeast_[0] + service(j)) * pi_[j]);
+      sum += std::fabs((j == 0 ? 0 : arriving[j - 1]) + service(j + 1) * pi_[j + 1] -
+                       (atLeast_[0] - turningAway(j) + service(j)) * pi_[j]);
     }
     return sum / (atLeast_[0] + service(top()));
   }
@@ -183,11 +206,11 @@ class BatchQueue {
     }
     BandMatrix<double> band(pi_.size(), 1, arrivals_.size());
     for (Index j = 0; j <= top(); ++j) {
-      band(j, j) = j == pinned ? -1 : -service(j) - (j < top() ? atLeast_[0] : 0);
+      band(j, j) = j == pinned ? -1 : -service(j) - (j < top() ? atLeast_[0] - turningAway(j) : 0);
       if (j == pinned) continue;
       if (j > 0) band(j, j - 1) = service(j);
       for (Index k = 1; k <= std::min(arrivals_.size(), top() - j); ++k) {
-        band(j, j + k) = j + k < top() ? arrivals_[k - 1] : atLeast_[k - 1];
+        band(j, j + k) = arrivals_[k - 1] + (j + k < top() ? 0 : admission_ * tooLarge(j));
       }
     }
     return band;
@@ -197,6 +220,7 @@ class BatchQueue {
   double unit_;
   Index servers_ = 1;
   bool bounded_ = false;
+  double admission_ = 1;
   Buffer<double> atLeast_;   // of batches of more than k
   Buffer<double> excess_;    // of customers past the first k of their batch
   Buffer<double> reversed_;  // atLeast_, backwards
@@ -205,7 +229,8 @@ class BatchQueue {
   double residual_ = 0;
 };
 
-// The arguments are the arrival rates, the rate at which a server sends customers away, servers, and any capacity.
+// The arguments are the arrival rates, the rate at which a server sends customers away, servers, any capacity, and the
+// admission.
 template <void (BatchQueue::*kList)(Results&) const>
 void queueRoutine(Arguments& in, Results& out) {
   const SubnormalMode flush(SubnormalMode::kFlush);

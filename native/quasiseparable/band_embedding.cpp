@@ -5,6 +5,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/band_lu.h"
+#include "solve/least_squares/factors.h"
 #include "solve/registry.h"
 
 namespace structsolve {
@@ -87,6 +88,63 @@ Method<S> bandMethod(const Quasiseparable<S>& a, const Rung& /*rung*/) {
           .stable = true};
 }
 
+// [α·I, A; A*, −λ²/α·I], as the band of A and its adjoint with their unknowns in turn.
+template <Scalar S>
+class AugmentedBandLu final : public Factorization<S> {
+ public:
+  AugmentedBandLu(const Quasiseparable<S>& a, BandLayout at, double weight, double damping)
+      : at_(at), lu_(augment(embed(a, at), at, weight, damping)) {}
+
+  static Index width(BandLayout at) { return 2 * std::max(at.below(), at.above()) + 1; }
+
+  void solve(View<S> b, Span<S> x) const override {
+    const Index n = b.size() / 2;
+    const auto place = [&](Index k) { return 2 * at_.entry(k % n) + k / n; };
+    const auto whole = Buffer<S>::zeros(b.size() * at_.stride());
+    for (Index k = 0; k < b.size(); ++k) whole[place(k)] = b[k];
+    lu_.solve(whole, whole);
+    for (Index k = 0; k < b.size(); ++k) x[k] = whole[place(k)];
+  }
+  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
+  double bytes() const override { return lu_.bytes(); }
+
+ private:
+  static BandMatrix<S> augment(const BandMatrix<S>& plain, BandLayout at, double weight, double damping) {
+    BandMatrix<S> band(2 * plain.size(), width(at), width(at));
+    for (Index j = 0; j < plain.size(); ++j) {
+      checkpoint();
+      for (Index i = std::max<Index>(j - plain.upper(), 0); i < std::min(j + plain.lower() + 1, plain.size()); ++i) {
+        band(2 * i, 2 * j + 1) = S(plain(i, j));
+        band(2 * j + 1, 2 * i) = conj(S(plain(i, j)));
+      }
+      if (j != at.entry(j / at.stride())) continue;
+      band(2 * j, 2 * j) = weight;
+      band(2 * j + 1, 2 * j + 1) = -damping * (damping / weight);
+    }
+    return band;
+  }
+
+  BandLayout at_;
+  BandLu<S> lu_;
+};
+
+template <Scalar S>
+LeastSquaresMethod<S> augmentedBandMethod(const Quasiseparable<S>& a, const Rung& rung) {
+  const BandLayout at{a.lower().order, a.upper().order};
+  const Index width = AugmentedBandLu<S>::width(at);
+  return {.bytes = bandMethod(a, rung).bytes + BandLu<S>::bytesFor(2 * a.rows() * at.stride(), width, width) +
+                   leastSquaresBytes(a),
+          .factor =
+              [&a, at, damping = rung.settings.damping] {
+                const double weight = augmentedWeight(a.norm(), damping);
+                return augmentedFactors<S>(std::make_unique<AugmentedBandLu<S>>(a, at, weight, damping), weight);
+              },
+          .stable = true,
+          .maxRefinements = 20};
+}
+
+const MethodEntry<Quasiseparable, augmentedBandMethod<double>, augmentedBandMethod<Complex>> augmentedBandEntry{
+    "band-lu"};
 const MethodEntry<Quasiseparable, bandMethod<double>, bandMethod<Complex>> bandEmbeddingEntry{"band-lu"};
 
 }  // namespace

@@ -77,7 +77,9 @@ class ScaledMatrix final : public Matrix<S> {
   }
 
   LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const override {
-    if (auto general = Registry<S, LeastSquaresMethod<S>>::find(*this, rung)) return std::move(*general);
+    // "hss" needs the structure, which the scaling hides.
+    auto general = rung.name == "hss" ? std::nullopt : Registry<S, LeastSquaresMethod<S>>::find(*this, rung);
+    if (general) return std::move(*general);
     LeastSquaresMethod<S> method = a_.leastSquaresMethod(rung);
     method.stable = false;
     return std::move(method).adapted([this](LeastSquaresPtr<S> factors) {

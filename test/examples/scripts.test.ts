@@ -38,6 +38,15 @@ const EXAMPLES = {
       expect(output).toMatch(/echo\.png/);
     },
   },
+  uneven: {
+    // The fit beats linear interpolation, and comes down to the noise.
+    check({ numbers, output }) {
+      const [fitted, joined] = numbers(/off by (\S+)/g);
+      expect(fitted).toBeLessThan(0.02);
+      expect(joined).toBeGreaterThan(5 * fitted);
+      expect(output).toMatch(/uneven\.png/);
+    },
+  },
   deblur: {
     check({ numbers }) {
       const [blurred, zero, periodic, reflect] = numbers(/: (\S+) dB/g);

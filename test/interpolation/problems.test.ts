@@ -325,3 +325,15 @@ test('bad input is named', () => {
     /coupling/,
   );
 });
+
+test.each(['disk', 'half-plane'])('boundary interpolation at 400 nodes of the %s', (domain) => {
+  const random = createRandom(1);
+  const onBoundary = (t) => (domain === 'disk' ? polar(1, (2 * Math.PI * t) / 400) : { re: 0, im: t - 200 });
+  const nodes = list(400, (k) => onBoundary(k + random.uniform() / 2));
+  const directions = list(400, () => [1, polar(1, 7 * random.uniform())]);
+  const theta = boundaryInterpolation({ nodes, directions, couplings: list(400, () => 0), domain });
+  expect(theta.residual).toBeLessThan(1e-10);
+  const J = table(2, 2, (i, j) => (i === j ? 1 - 2 * i : 0));
+  const value = valueAt(theta, onBoundary(123.7));
+  expect(frobenius(minus(times(value, J, adjoint(value)), J)) / frobenius(value) ** 2).toBeLessThan(1e-10);
+});

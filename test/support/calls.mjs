@@ -64,7 +64,9 @@ export const constructions = [
   call('hermitianCauchyLike', { angles: [0, 1, 2], ...signed }),
   call('hermitianCauchyLike', { frequencies: [0, 1, 2], ...signed }),
   call('vandermonde', { nodes: [0, 1, -1] }),
-  call('chebyshevVandermonde', { nodes: [0, 1, -1] }),
+  call('vandermonde', { nodes: [0, 1], columns: 3, multiplicities: [2, 1] }),
+  call('nudft', { angles: [0, 1, 2], modes: 3 }),
+  call('chebyshevVandermonde', { nodes: [0, 1, -1], columns: 3 }),
   call('vandermondeLike', { nodes: [0, 1, -1], wrap: 2, ...generator }),
   call('toeplitzLike', generator),
   call('hankelLike', generator),
@@ -191,7 +193,7 @@ const signals = [
 
 const accuracy = { tolerance: 1e-9 };
 const bounded = { ...accuracy, bound: 1 };
-const newton = call('dividedDifferences', { nodes: [0, 1, 2], values: [0, 1, 4], poles: [5] }, accuracy);
+const newton = call('dividedDifferences', { nodes: [0, 1], values: [0, 1, 4], poles: [5], multiplicities: [1, 2] }, accuracy);
 const F = interpolation.caratheodoryFejer([0.5, 0.3]);
 const conditions = { nodes: [0, 0.5], values: [0.2, 0.1, 0.3], directions: [[1], [0], [1]], multiplicities: [2, 1] };
 const tangential = { zeros: [1, 2], left: twoRows(1, 0, 1, 1), poles: [-1, -2], right: block(1, 2, 0, 1) };
@@ -212,7 +214,7 @@ const interpolations = [
 
 const chain = { down: [[0.5]], local: [[0.2]], up: [[0.3]] };
 const timing = { time: 'discrete', tolerance: 1e-12 };
-const queue = { arrivalRates: [1, 0.5], serviceRate: 1.5, servers: 2, capacity: 6, feedback: 0.1 };
+const queue = { arrivalRates: [1, 0.5], serviceRate: 1.5, servers: 2, capacity: 6, feedback: 0.1, admission: 0.5 };
 
 const chains = [
   ...withAsync(call('solveQbd', chain, { ...timing, method: 'fixed-point', maxIterations: 1000 })),

@@ -137,7 +137,7 @@ describe.each([
     const random = createRandom(12);
     const matrix = toeplitzLike(decayingGenerator(4600, 1, random, complex));
     const x = random.vector(4600, complex);
-    const result = matrix.solve(matrix.multiply(x));
+    const result = matrix.factor().solve(matrix.multiply(x));
     expect(result).toMatchObject({ method: 'hss', refinements: 1 });
     expect(relativeError(result.x, x)).toBeLessThan(1e-12);
   });
@@ -175,6 +175,23 @@ describe.each([
       expectError(() => matrix.factor(BLOCK_LU), 'ERR_BREAKDOWN', /leading minor of order 100/);
     });
   });
+});
+
+// The second family of Favati, Lotti and Menchi (2014), at a size where the leaves lie three levels down.
+test.each([0.01, 0.05])('block-lu solves with Schur parameters up to %d and two near 1', (size) => {
+  const n = 700;
+  const random = createRandom(12);
+  const column = [1];
+  let [predictor, variance] = [[], 1];
+  for (let k = 1; k < n; k++) {
+    const reflection = k === 10 || k === 15 ? 0.99 : size * (2 * random.uniform() - 1);
+    column.push(predictor.reduce((sum, value, j) => sum + value * column[k - 1 - j], reflection * variance));
+    predictor = [...predictor.map((value, j, all) => value - reflection * all[k - 2 - j]), reflection];
+    variance *= 1 - reflection ** 2;
+  }
+  const dense = denseToeplitz({ column, row: column });
+  const b = dense.multiply(random.real(n));
+  expectCertified(toeplitz({ column }).solve(b, BLOCK_LU), dense, b, BLOCK_LU);
 });
 
 test('block-lu stops at a nearly singular leading minor that hss passes', () => {

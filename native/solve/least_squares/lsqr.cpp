@@ -195,8 +195,8 @@ class Lsqr final : public LeastSquaresFactors<S> {
 
 template <Scalar S>
 LeastSquaresMethod<S> lsqrMethod(const Matrix<S>& a, const Rung& rung) {
-  // Dense QR, the next rung, costs about as much as this many steps.
-  const Index budget = std::clamp<Index>(std::min(a.rows(), a.columns()), 100, 5000);
+  // Without a budget the next rung is dense QR, which costs about as much as this many steps.
+  const Index budget = rung.budget > 0 ? rung.budget : std::clamp<Index>(std::min(a.rows(), a.columns()), 100, 5000);
   return {.bytes = leastSquaresBytes(a),
           .factor = [&a, rung, budget] { return lsqrFactors<S>(a, nullptr, rung, budget); },
           .maxRefinements = 5};
