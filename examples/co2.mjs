@@ -1,7 +1,7 @@
 // Fits a Gaussian process to weekly CO₂ at Mauna Loa, blanks and all, and forecasts it with an error band.
 // The optimiser is fmin's conjugate gradients, on the exact gradient of the likelihood.
 import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
-import { toeplitz } from 'structsolve';
+import { diagonal } from 'structsolve';
 import { logLikelihood, predict, stateSpaceCovariance } from 'structsolve/gaussian';
 import 'fmin';
 import { readColumns } from './support/data.mjs';
@@ -20,7 +20,7 @@ const times = new Float64Array(co2.length + Math.round(YEARS_AHEAD * WEEKS_A_YEA
   (_, week) => FIRST_YEAR + week / WEEKS_A_YEAR,
 );
 const y = times.map((year, week) => (year < LAST_YEAR_SEEN ? co2[week] - LEVEL : Number.NaN));
-const identity = toeplitz({ column: times.map((_, lag) => (lag === 0 ? 1 : 0)) });
+const identity = diagonal(times.map(() => 1));
 
 /** The first guess: a trend, the seasons and their overtone, slow swings and the weather. The frequencies stay as they are. */
 const GUESS = [

@@ -1,5 +1,5 @@
 // Reads a covariance, and describes it to the addon.
-import type { NativeCovariance, NativeGrid } from '../../binding';
+import type { NativeCovariance, NativeGrid, NativeStateSpace } from '../../binding';
 import { fail } from '../errors';
 import { type Convolution, ToeplitzNd } from '../grid/toeplitz_nd';
 import { readMatrix, type StructuredMatrix } from '../matrix';
@@ -31,8 +31,26 @@ export function gridOf(K: StructuredMatrix): NativeGrid {
   return [shape.length, shape, boundary === 'periodic', kernel.shape, origin, kernel.data];
 }
 
+const areEqual = (a: Float64Array, b: Float64Array): boolean => a === b || a.every((time, k) => time === b[k]);
+
+/** Sums and real multiples of models at the same times are models too. */
+function modelOf(K: StructuredMatrix): NativeStateSpace | undefined {
+  if (K instanceof StateSpaceMatrix) return K.model();
+  if (K.kind !== 'sum' && K.kind !== 'product') return undefined;
+  const spec = K.spec() as { scalar?: number; factors?: StructuredMatrix[]; terms?: StructuredMatrix[] };
+  const { scalar = 1, factors = [], terms: parts = factors } = spec;
+  if (factors.length > 1) return undefined;
+  const models = parts.map(modelOf).filter((model) => model !== undefined);
+  if (models.length < parts.length || !models.every(([times]) => areEqual(times, models[0][0]))) return undefined;
+  const terms = models
+    .flatMap(([, , own]) => own)
+    .map(([states, part, weight, rate, damping]) => [states, part, scalar * weight, rate, damping] as const);
+  return [models[0][0], terms.length, terms];
+}
+
 export function nativeCovariance(K: StructuredMatrix): NativeCovariance {
-  if (K instanceof StateSpaceMatrix) return [true, K.model(), 0];
+  const model = modelOf(K);
+  if (model) return [true, model, 0];
   const [height, width] = K.traits().blocks ?? [0, 0];
   return [false, K.description(), gridOf(K)[0] > 0 ? 1 : height === width ? width : 0];
 }

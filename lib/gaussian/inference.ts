@@ -85,7 +85,6 @@ function readObservations(
 /** Undefined when the verbs would end on dense elimination, which the addon's own route does in half the time. */
 function byVerbs({ K, noise, maxMemory }: Observations, needsDeterminant: boolean): Attempt | undefined {
   const C = withNoise(K, noise);
-  if (!C) return undefined;
   const plans = (['factor', needsDeterminant ? 'logDet' : 'factor'] as const).map((purpose) => {
     const plan = planFor(C, purpose, 0, { maxMemory });
     return { ...plan, steps: plan.steps.filter(({ method }) => method !== 'dense') };

@@ -1,8 +1,11 @@
 // K + noise as a matrix that keeps the fast methods of K.
+import { diagonal } from '../banded/banded';
 import { BlockToeplitz, blockToeplitz } from '../block/block_toeplitz';
+import { sum } from '../compose/sum';
 import { type Convolution, ToeplitzNd } from '../grid/toeplitz_nd';
 import type { StructuredMatrix } from '../matrix';
 import type { DenseMatrix } from '../types';
+import { newDoubles } from '../vectors';
 import { convolutionOf } from './covariance';
 
 function raisedKernel(convolution: Convolution, variance: number): StructuredMatrix {
@@ -26,7 +29,7 @@ function raisedBlocks(K: BlockToeplitz, variance: number): StructuredMatrix {
 }
 
 /** `noise` has one entry, or one for each row. */
-export function withNoise(K: StructuredMatrix, noise: Float64Array): StructuredMatrix | undefined {
+export function withNoise(K: StructuredMatrix, noise: Float64Array): StructuredMatrix {
   const [variance] = noise;
   if (noise.every((each) => each === variance)) {
     if (variance === 0) return K;
@@ -34,5 +37,5 @@ export function withNoise(K: StructuredMatrix, noise: Float64Array): StructuredM
     const [height, width] = K.traits().blocks ?? [1, 1];
     if (K instanceof BlockToeplitz && height === width) return raisedBlocks(K, variance);
   }
-  return undefined;
+  return sum(K, diagonal(noise.length === K.rows ? noise : newDoubles(K.rows).fill(variance)));
 }

@@ -48,8 +48,9 @@ std::unique_ptr<Precision> toeplitzPrecision(View<double> column, double noise, 
 bool isSemidefinite(View<double> column);
 
 // Of any matrix, in units of 2^exponent, by the methods of its verbs. Without a second ladder it has no determinant.
+// Throws kTooLarge when this many solves would take minutes.
 std::unique_ptr<Precision> precisionByVerbs(MatrixPtr<double> c, int exponent, const Ladder& factoring,
-                                            const Ladder* determinant);
+                                            const Ladder* determinant, double solves);
 
 // Calls body(index, sum) for each index below `count`, across threads, and returns the total of the sums, which have
 // `width` entries. It is the same at any number of threads.

@@ -100,20 +100,19 @@ bool solveByRoutes(const Problem& problem, Attempt attempt, double maxMemory) {
 
 // Reads the ladders of `factor` and `logDet`, and K + noise.
 void solveByVerbs(const Problem& problem, Arguments& in) {
-  // Where every column of the inverse is needed: about a minute of solves by transforms.
-  constexpr Index kMostColumns = 40'000;
   const Ladder factoring(in);
   const Ladder determinant(in);
   const MatrixPtr<double> c = readMatrix<double>(in);
   if (c->rows() != problem.data.size()) fail(Code::kShape, "a native call was given matrices of two sizes");
   const auto gaps = static_cast<double>(c->rows() - problem.seen);
   const bool needsColumns = problem.predicts() ? problem.noisy : !problem.derivatives.empty();
-  if ((needsColumns && c->rows() > kMostColumns) || choleskyNanoseconds(gaps) > kMostDenseNanoseconds ||
+  if (choleskyNanoseconds(gaps) > kMostDenseNanoseconds ||
       bytesOf<double>(gaps * gaps) > factoring.settings.maxMemory) {
     failForSize(problem);
   }
-  solveByPrecision(problem,
-                   *precisionByVerbs(c, problem.k.exponent(), factoring, problem.predicts() ? nullptr : &determinant));
+  const double columns = needsColumns ? static_cast<double>(c->rows()) * (1 + problem.pairCount()) : 0;
+  const Ladder* wanted = problem.predicts() ? nullptr : &determinant;
+  solveByPrecision(problem, *precisionByVerbs(c, problem.k.exponent(), factoring, wanted, gaps + columns));
 }
 
 // y and the noise, in the units of the scaled K.

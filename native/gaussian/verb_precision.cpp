@@ -42,8 +42,9 @@ class CurvatureTest {
 
 class VerbPrecision final : public Precision {
  public:
-  VerbPrecision(MatrixPtr<double> c, int exponent, const Ladder& factoring, const Ladder* determinant)
+  VerbPrecision(MatrixPtr<double> c, int exponent, const Ladder& factoring, const Ladder* determinant, double solves)
       : Precision(c->rows()), exponent_(exponent), factored_(std::move(c), factoring) {
+    requireAffordable(solves);
     if (determinant != nullptr) {
       LogDeterminant<double> found = factored_.logDeterminant(*determinant);
       if (!(found.sign() > 0)) fail(Code::kNotPositiveDefinite, "K is not positive definite: det(K + noise) ≤ 0");
@@ -53,16 +54,30 @@ class VerbPrecision final : public Precision {
     requireDefinite();
   }
 
-  void solve(View<double> b, Span<double> x) const override {
-    Side<double> side{b, x};
-    solveCertified<double>(factored_.matrix(), factored_.ladder(), {&side, 1}, &factored_.current());
-    if (side.certificate.singular) fail(Code::kSingular, "the matrix is singular");
-    scaleByPowerOfTwo(exponent_, x, x);
-  }
+  void solve(View<double> b, Span<double> x) const override { solveAndCount(b, x); }
 
   double logDeterminant() const override { return logDeterminant_; }
 
  private:
+  // Gives the number of iterations.
+  Index solveAndCount(View<double> b, Span<double> x) const {
+    Side<double> side{b, x};
+    solveCertified<double>(factored_.matrix(), factored_.ladder(), {&side, 1}, &factored_.current());
+    if (side.certificate.singular) fail(Code::kSingular, "the matrix is singular");
+    scaleByPowerOfTwo(exponent_, x, x);
+    return side.certificate.iterations;
+  }
+
+  void requireAffordable(double solves) const {
+    // Rows times iterations, at some tens of nanoseconds each.
+    constexpr double kMostWork = 4e9;
+    if (solves == 0) return;
+    const Index iterations = solveAndCount(randomVector<double>(size(), 14), Buffer<double>(size()));
+    if (solves * static_cast<double>(size()) * static_cast<double>(2 + iterations) > kMostWork) {
+      fail(Code::kTooLarge, solves, " solves of ", iterations, " iterations each would take too long");
+    }
+  }
+
   // Products find the negative eigenvalues that are not small, and solves those that are. Between them they find all
   // up to a condition number of about 1e8, even where neither converges.
   void requireDefinite() const {
@@ -87,8 +102,8 @@ class VerbPrecision final : public Precision {
 }  // namespace
 
 std::unique_ptr<Precision> precisionByVerbs(MatrixPtr<double> c, int exponent, const Ladder& factoring,
-                                            const Ladder* determinant) {
-  return std::make_unique<VerbPrecision>(std::move(c), exponent, factoring, determinant);
+                                            const Ladder* determinant, double solves) {
+  return std::make_unique<VerbPrecision>(std::move(c), exponent, factoring, determinant, solves);
 }
 
 }  // namespace structsolve::gaussian

@@ -11,15 +11,14 @@ StateSpaceModel::StateSpaceModel(Arguments& in) : times(in.vector<double>()) {
   for (Index count = in.integer(0, kMaxStateOrder); count > 0; --count) {
     const StateSpaceTerm term{in.integer(1, 3), static_cast<TermPart>(in.integer(0, 2)), in.number(), in.number(),
                               in.number()};
-    terms.push_back(term);
+    // Blocks of two go first, since the filter has code of its own for them.
+    terms.insert(term.order() == 2 ? terms.begin() : terms.end(), term);
     order += term.order();
     blockEntries += term.order() * term.order();
     total += std::fabs(term.weight);
   }
   if (order > kMaxStateOrder) fail(Code::kTooLarge, "the terms have ", order, " states, more than ", kMaxStateOrder);
   if (!isFinite(total)) fail(Code::kOverflow, "the variance of the terms does not fit in a double");
-  // Blocks of two first, for which the filter has code of its own.
-  std::stable_partition(terms.begin(), terms.end(), [](const StateSpaceTerm& term) { return term.order() == 2; });
   exponent = exponentOf(total);
   for (StateSpaceTerm& term : terms) {
     term.weight = timesPowerOfTwo(term.weight, -exponent);

@@ -3,9 +3,13 @@ import {
   bandedToeplitz,
   blockToeplitz,
   circulant,
+  diagonal,
   fromJSON,
+  kronecker,
   plusLowRank,
+  product,
   quasiseparable,
+  sum,
   toeplitz,
   toeplitz2d,
   toeplitzNd,
@@ -246,6 +250,28 @@ describe('at full size', () => {
         ).value,
     );
     expectNear([logLikelihood(blockToeplitz({ column }), y, { noise: 0.2 }).value], [first + second], 1e-11);
+  });
+
+  test('sums and multiples of state-space models stay linear', () => {
+    const random = createRandom(12);
+    const [times, y] = [unevenTimes(random, 50_000), random.real(50_000)];
+    const [a, b, both] = [[TERMS[0]], [TERMS[3]], [{ ...TERMS[0], variance: 6 }, TERMS[3]]].map((terms) =>
+      stateSpaceCovariance({ times, terms }),
+    );
+    const derivatives = [product(3, a.derivative(0, 'scale')), diagonal(times)];
+    const found = logLikelihood(sum(product(3, a), b), y, { noise: 0.1, derivatives });
+    const exact = logLikelihood(both, y, { noise: 0.1, derivatives: [both.derivative(0, 'scale'), derivatives[1]] });
+    expectNear([found.value, ...found.gradient], [exact.value, ...exact.gradient], 1e-12);
+    expectError(() => logLikelihood(sum(a, product(-1, b)), y, { noise: 100 }), 'ERR_NOT_POSITIVE_DEFINITE');
+  });
+
+  test('a Kronecker product takes the determinants of its factors', () => {
+    const [K, y] = [stationary(150, longMemory), createRandom(13).real(150)];
+    const [peak, fit] = [y.map(() => 0), y].map((data) => logLikelihood(K, data).value);
+    const [constant, misfit] = [150 * Math.log(2 * Math.PI), 2 * (peak - fit)];
+    const exact = -(150 * constant + 300 * (-2 * peak - constant) + misfit ** 2) / 2;
+    const field = tabulate(150 ** 2, (k) => y[k % 150] * y[Math.floor(k / 150)]);
+    expectNear([logLikelihood(kronecker(K, K), field).value], [exact], 1e-10);
   });
 
   test('a double root near the circle has the determinant of its model, and takes gaps and noise', () => {
