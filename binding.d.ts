@@ -176,6 +176,22 @@ export type Sides = [count: number, report: Written<Float64Array>, ...vectors: V
 
 export type LogDeterminant = [signRe: number, signIm: number, logAbs: number];
 
+type Models = [
+  complex: boolean,
+  order: number,
+  variance: Written<Float64Array>,
+  coefficients: Written,
+  reflection: Written,
+];
+type SeriesFit = [
+  complex: boolean,
+  coefficients: Written,
+  reflection: Written,
+  series: NativeVector,
+  removeMean: boolean,
+];
+type LagTensor = [order: number, side: number, entries: Written<Float64Array>];
+
 /** G and H with their columns end to end. */
 export type ListedColumns = [rank: number, g: NativeVector, h: NativeVector];
 
@@ -282,14 +298,9 @@ export interface Routines {
     ]
   ): [failures: number];
   /** A failed member leaves its code in `variance`, in the same way. */
-  levinsonBatch(
-    complex: boolean,
-    size: number,
-    order: number,
-    variance: Written<Float64Array>,
-    coefficients: Written,
-    reflection: Written,
-    autocovariances: NativeVector,
+  levinsonBatch(...values: [...Models, size: number, autocovariances: NativeVector]): [failures: number];
+  lpcBatch(
+    ...values: [...Models, signal: NativeVector, frameLength: number, hop: number, window: Float64Array | undefined]
   ): [failures: number];
   levinson(
     complex: boolean,
@@ -297,8 +308,37 @@ export interface Routines {
     reflection: Written,
     autocovariance: NativeVector,
   ): [variance: number];
-  yuleWalker(complex: boolean, coefficients: Written, reflection: Written, series: NativeVector): [variance: number];
+  yuleWalker(...values: SeriesFit): [variance: number];
+  burg(...values: SeriesFit): [variance: number];
+  cumulants(...values: [...LagTensor, series: Float64Array]): undefined;
+  armaCumulants(...values: [...LagTensor, ar: Float64Array, ma: Float64Array, cumulant: number]): undefined;
+  correlate(complex: boolean, a: NativeVector, b: NativeVector, direct: boolean, result: Written): undefined;
   autocovariance(complex: boolean, series: NativeVector, removeMean: boolean, lags: Written): undefined;
+
+  // Spectra
+  /** The first `locked` of `right` are read too. `shifted` is A − σ·I, or A*·A − σ·I for singular values. */
+  extremeValues(
+    complex: boolean,
+    search: [
+      smallest: boolean,
+      count: number,
+      block: number,
+      tolerance: number,
+      maxProducts: number,
+      locked: number,
+      seed: number,
+      maxMemory: number,
+    ],
+    values: Written<Float64Array>,
+    residuals: Written<Float64Array>,
+    right: readonly Written[],
+    singular: boolean,
+    left: readonly Written[],
+    shifted: readonly [Ladder, Description] | undefined,
+    ...matrix: KeyedMatrix
+  ): [converged: number, shiftIsInside: number, dense: number, norm: number];
+
+  inverseDiagonal(complex: boolean, ladder: Ladder, diagonal: Written, ...matrix: KeyedMatrix): undefined;
 
   // Transforms and symbols
   transform(complex: boolean, inverse: boolean, x: NativeVector, result: Written): undefined;
@@ -389,6 +429,12 @@ export interface Routines {
     tolerance: number,
     maxOrder: number,
   ): [diagonal: NativeVector, ...NativeRealization, ...(NativeRealization | [])];
+  /** So it does here. `error` is that of a product with the inverse. */
+  quasiseparableInverse(
+    complex: boolean,
+    ladder: Ladder,
+    matrix: Description,
+  ): [error: number, diagonal: NativeVector, ...NativeRealization, ...(NativeRealization | [])];
   realizeArma(ar: Float64Array, ma: Float64Array, variance: number): [diagonal: number, ...NativeRealization];
   realizeStateSpace(...model: NativeStateSpace): [diagonal: number, ...NativeRealization];
 

@@ -1,6 +1,6 @@
-// `npm start`: three problems, each solved with its certificate.
-import { CholeskyDecomposition, Matrix, solve } from 'ml-matrix';
+// `npm start`: a forecast, a likelihood with gaps, and a system that defeats Levinson's recursion.
 import { concurrency, simd, toeplitz } from 'structsolve';
+import { logLikelihood } from 'structsolve/gaussian';
 import { autocovariance } from 'structsolve/signal';
 import { levinson } from '../bench/rivals/levinson.mjs';
 import { readColumns } from './support/data.mjs';
@@ -20,7 +20,7 @@ const show = (label, text) => console.log(`  ${label.padEnd(18)}${text}`);
 const inColumns = (values, digits = 0) => Array.from(values, (value) => value.toFixed(digits).padEnd(6)).join(' ');
 
 /**
- * Runs a solve and prints its certificate; of several, the worst.
+ * Runs a solve and prints its certificate.
  * @template Result
  * @param {() => Result} work
  * @returns {Result}
@@ -29,7 +29,7 @@ function certified(work) {
   const start = performance.now();
   const result = work();
   const time = `${(performance.now() - start).toFixed(1)} ms`;
-  const [{ method, backwardError }] = [result].flat().sort((a, b) => b.backwardError - a.backwardError);
+  const { method, backwardError } = result;
   show('solve', `method ${method}, backward error ${backwardError.toExponential(1)}, ${time}`);
   return result;
 }
@@ -54,28 +54,6 @@ function forecastSunspots() {
   show('observed', inColumns(counts.subarray(-horizon)));
 }
 
-/**
- * The exact log-density of a stationary Gaussian series with gaps. With K = T⁻¹, and M its block at the gaps, the
- * observed part has determinant det T · det M and quadratic form yᵀKy − gᵀM⁻¹g, where g is Ky at the gaps.
- * @param {Float64Array} series Of mean zero, with NaN in the gaps.
- * @param {Float64Array} covariance By lag.
- * @returns {number}
- */
-function logLikelihood(series, covariance) {
-  const gaps = [...series.keys()].filter((t) => Number.isNaN(series[t]));
-  const y = series.map((value) => (Number.isNaN(value) ? 0 : value));
-  const units = gaps.map((t) => new Float64Array(y.length).fill(1, t, t + 1));
-  const T = toeplitz({ column: covariance });
-  const [Ky, ...columns] = certified(() => T.solveMany([y, ...units])).map(({ x }) => x);
-
-  const M = new Matrix(gaps.map((t, i) => gaps.map((s, j) => (columns[j][t] + columns[i][s]) / 2)));
-  const g = gaps.map((t) => Ky[t]);
-  const pivots = new CholeskyDecomposition(M).lowerTriangularMatrix.diag();
-  const logDet = pivots.reduce((sum, pivot) => sum + 2 * Math.log(pivot), T.logDet().logAbs);
-  const quadratic = dot(y, Ky) - dot(g, solve(M, Matrix.columnVector(g)).getColumn(0));
-  return -(quadratic + logDet + (y.length - gaps.length) * Math.log(2 * Math.PI)) / 2;
-}
-
 function compareCarbonModels() {
   const { co2 } = readColumns('co2.csv');
   const observed = co2.filter(Number.isFinite);
@@ -92,7 +70,7 @@ function compareCarbonModels() {
   const centred = co2.map((value) => value - mean);
   for (const [name, model] of Object.entries(models)) {
     const covariance = co2.map((_, week) => model(week / WEEKS_PER_YEAR));
-    show(name, logLikelihood(centred, covariance).toFixed(2));
+    show(name, logLikelihood(toeplitz({ column: covariance }), centred).value.toFixed(2));
   }
 }
 

@@ -23,5 +23,6 @@ export type { MethodName, Named, PivotingName, PreconditionerName } from './name
 export type * from './options';
 export * from './quasiseparable';
 export { concurrency, type PoolStatus, poolStatus, simd } from './runtime';
+export * from './spectra';
 export * from './toeplitz';
 export type * from './types';

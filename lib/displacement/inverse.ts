@@ -2,10 +2,13 @@
 import { ASYNC_KEYS, readAsyncOptions, withinMemory } from '../core/run';
 import { readMaxMemory, readTolerance, requireMemory } from '../core/settings';
 import { requireSquare } from '../core/verbs';
+import { inBackground, now, type Work } from '../core/work';
 import { fail, StructSolveError } from '../errors';
 import { readInteger, readOptions } from '../input/scalars';
 import { readMatrix, type StructuredMatrix } from '../matrix';
 import type { AsyncOptions, Solution, SolveOptions } from '../options';
+import { realizeInverse } from '../quasiseparable/inverse';
+import { Quasiseparable } from '../quasiseparable/quasiseparable';
 import type { Field, Join, Vector } from '../types';
 import { isComplex, largestPart, newDoubles, partsOf } from '../vectors';
 import { compressed, scaled } from './columns';
@@ -94,10 +97,26 @@ function* solveWell(
   }
 }
 
+const toleranceOf = ({ tolerance = INVERSE_TOLERANCE }: Record<string, unknown>): number => readTolerance(tolerance);
+
+function vouchedFor(result: StructuredMatrix, error: number, tolerance: number): StructuredMatrix {
+  if (error <= tolerance) return result;
+  fail(
+    'ERR_NOT_CONVERGED',
+    `the inverse has a relative error of about ${error.toPrecision(2)}, above the tolerance of ${tolerance}, since the ` +
+      'matrix is ill conditioned; use factor() to solve with it, or a larger tolerance',
+  );
+}
+
+function* invertRealization(A: Quasiseparable, fields: Record<string, unknown>): Work<StructuredMatrix> {
+  const [tolerance, maxMemory] = [toleranceOf(fields), readMaxMemory(fields.maxMemory)];
+  return A.rows === 0 ? A : vouchedFor(...(yield* realizeInverse(A, maxMemory)), tolerance);
+}
+
 /** The steps of `inverse`, which yields its solves to a caller that runs them now or off the event loop. */
 function* invert(value: unknown, fields: Record<string, unknown>): Generator<Request, StructuredMatrix, Solution[]> {
   const matrix = requireSquare(readMatrix(value, 'the matrix'), 'inverse');
-  const tolerance = readTolerance(fields.tolerance === undefined ? INVERSE_TOLERANCE : fields.tolerance);
+  const tolerance = toleranceOf(fields);
   const limit = readMaxMemory(fields.maxMemory);
   const { left, right, g, h } = withinMemory(limit, () => equationOf(matrix));
   // Both generators, a negated copy of one half, and the probe with its two images.
@@ -123,17 +142,12 @@ function* invert(value: unknown, fields: Record<string, unknown>): Generator<Req
     withinMemory(maxMemory, () => result.multiply(probe)),
     expected.x,
   );
-  if (error <= tolerance) return result;
-  fail(
-    'ERR_NOT_CONVERGED',
-    `the inverse has a relative error of about ${error.toPrecision(2)}, above the tolerance of ${tolerance}, since the ` +
-      'matrix is ill conditioned; use factor() to solve with it, or a larger tolerance',
-  );
+  return vouchedFor(result, error, tolerance);
 }
 
 /**
- * A⁻¹ as a matrix of the same displacement rank, from twice that many solves. Products with it carry no certificate: to
- * solve systems, use `factor()`.
+ * A⁻¹ as a matrix of the same displacement rank, from twice that many solves; or for a quasiseparable matrix, as one of
+ * the same orders. Products with it carry no certificate: to solve systems, use `factor()`.
  *
  * @example
  * ```js
@@ -143,8 +157,12 @@ function* invert(value: unknown, fields: Record<string, unknown>): Generator<Req
  * console.log(X.toDense(), X.multiply([1, 2, 3]));
  * ```
  */
+export function inverse<F extends Field>(A: Quasiseparable<F>, options?: InverseOptions): Quasiseparable<F>;
+export function inverse<F extends Field>(A: StructuredMatrix<F>, options?: InverseOptions): StructuredMatrix<F>;
 export function inverse<F extends Field>(A: StructuredMatrix<F>, options?: InverseOptions): StructuredMatrix<F> {
-  const steps = invert(A, readOptions(options, INVERSE_KEYS));
+  const fields = readOptions(options, INVERSE_KEYS);
+  if (A instanceof Quasiseparable) return now(invertRealization(A, fields)) as StructuredMatrix<F>;
+  const steps = invert(A, fields);
   for (let step = steps.next(); ; ) {
     if (step.done) return step.value as StructuredMatrix<F>;
     const [matrix, sides, solveOptions] = step.value;
@@ -169,11 +187,21 @@ export function inverse<F extends Field>(A: StructuredMatrix<F>, options?: Inver
  * const X = await inverseAsync(toeplitz({ column: [4, 1, 0.5] }), { signal: AbortSignal.timeout(5000) });
  * ```
  */
+export function inverseAsync<F extends Field>(
+  A: Quasiseparable<F>,
+  options?: InverseOptions & AsyncOptions,
+): Promise<Quasiseparable<F>>;
+export function inverseAsync<F extends Field>(
+  A: StructuredMatrix<F>,
+  options?: InverseOptions & AsyncOptions,
+): Promise<StructuredMatrix<F>>;
 export async function inverseAsync<F extends Field>(
   A: StructuredMatrix<F>,
   options?: InverseOptions & AsyncOptions,
 ): Promise<StructuredMatrix<F>> {
   const fields = readOptions(options, [...INVERSE_KEYS, ...ASYNC_KEYS]);
+  if (A instanceof Quasiseparable)
+    return (await inBackground(fields, (own) => invertRealization(A, own))) as StructuredMatrix<F>;
   const { signal, onProgress } = readAsyncOptions(fields);
   const steps = invert(A, fields);
   let [reported, done] = [0, 0];

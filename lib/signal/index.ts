@@ -1,9 +1,10 @@
 /**
- * Transforms, convolution and linear prediction.
+ * Transforms, convolution, linear prediction and cumulants.
  *
  * @module structsolve/signal
  */
 
+export * from './cumulants';
 export * from './identification';
 export * from './prediction';
 export * from './transforms';

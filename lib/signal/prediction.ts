@@ -1,12 +1,13 @@
 // Autocovariances and the autoregressions that they determine.
 import { type BatchFailure, countMembers, readMembers, takeFailures } from '../batch/members';
 import { run } from '../core/run';
+import { requireMemory } from '../core/settings';
 import { call, inBackground, now, type Work } from '../core/work';
 import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readOptions } from '../input/scalars';
-import { readVector } from '../input/vectors';
+import { readRealVector, readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
-import type { Field, FieldOf, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, RealInput, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles, newVector } from '../vectors';
 
 /** The model `x[t] = Σ coefficients[k]·x[t-1-k] + noise`. */
@@ -31,7 +32,29 @@ export interface AutoregressionBatch<F extends Field = Field> {
   failures: BatchFailure[];
 }
 
+/** The options of {@link yuleWalker} and {@link burg}. */
+export interface AutoregressionOptions {
+  /** The number of coefficients, less than the length of the series. */
+  order: number;
+  /** Whether to subtract the mean first. The default is true. */
+  removeMean?: boolean;
+}
+
+/** The options of {@link lpcBatch}. */
+export interface LpcOptions {
+  /** The samples in a frame. */
+  frameLength: number;
+  /** The samples from the start of one frame to that of the next. */
+  hop: number;
+  /** The number of coefficients, less than `frameLength`. */
+  order: number;
+  /** `frameLength` weights by which each frame is multiplied. */
+  window?: RealInput;
+}
+
 const ORDER_KEYS = ['order'];
+const FIT_KEYS = ['order', 'removeMean'];
+const LPC_KEYS = ['frameLength', 'hop', 'order', 'window'];
 const AUTOCOVARIANCE_KEYS = ['maxLag', 'removeMean'];
 const BATCH_KEYS = ['size', 'autocovariances'];
 
@@ -45,10 +68,17 @@ function readLag(value: unknown, name: string, length: number): number {
   return value === undefined ? length - 1 : readInteger(value, name, 0, length - 1);
 }
 
-function autoregression(routine: 'levinson' | 'yuleWalker', data: Vector, order: number): Autoregression {
-  const complex = isComplex(data);
+function* fitSeries(
+  method: 'yuleWalker' | 'burg',
+  given: unknown,
+  fields: Record<string, unknown>,
+): Work<Autoregression> {
+  const series = readNonempty(given, 'series');
+  const [order, complex] = [readInteger(fields.order, 'order', 0, lengthOf(series) - 1), isComplex(series)];
+  const removeMean = readBoolean(fields.removeMean, 'removeMean', true);
   const [coefficients, reflection] = [newVector(order, complex), newVector(order, complex)];
-  return { coefficients, reflection, variance: run(routine, complex, coefficients, reflection, data)[0] };
+  const [variance] = yield* call(method, complex, coefficients, reflection, series, removeMean);
+  return { coefficients, reflection, variance };
 }
 
 /**
@@ -70,12 +100,14 @@ export function levinson(given: unknown, options?: unknown): Autoregression {
   const lags = readNonempty(given, 'autocovariance');
   const order = readLag(readOptions(options, ORDER_KEYS).order, 'order', lengthOf(lags));
   const used = mapParts(lags, (part) => part.subarray(0, order + 1));
-  return autoregression('levinson', used, order);
+  const complex = isComplex(lags);
+  const [coefficients, reflection] = [newVector(order, complex), newVector(order, complex)];
+  return { coefficients, reflection, variance: run('levinson', complex, coefficients, reflection, used)[0] };
 }
 
 /**
- * Fits an autoregression to a series by the Yule–Walker equations. It removes the mean, and divides the
- * autocovariances by the length of the series. A constant series throws `ERR_NOT_POSITIVE_DEFINITE`.
+ * Fits an autoregression to a series by the Yule–Walker equations. It divides the autocovariances by the length of
+ * the series. A constant series throws `ERR_NOT_POSITIVE_DEFINITE`.
  *
  * @example
  * ```js
@@ -84,11 +116,46 @@ export function levinson(given: unknown, options?: unknown): Autoregression {
  * const { coefficients, reflection, variance } = yuleWalker([1, 3, 2, 5, 4, 6, 5, 8], { order: 2 });
  * ```
  */
-export function yuleWalker<V extends VectorInput>(series: V, options: { order: number }): Autoregression<FieldOf<V>>;
-export function yuleWalker(given: unknown, options: unknown): Autoregression {
-  const series = readNonempty(given, 'series');
-  const order = readInteger(readFields(options, 'options', ORDER_KEYS).order, 'order', 0, lengthOf(series) - 1);
-  return autoregression('yuleWalker', series, order);
+export function yuleWalker<V extends VectorInput>(
+  series: V,
+  options: AutoregressionOptions,
+): Autoregression<FieldOf<V>>;
+export function yuleWalker(series: unknown, options: unknown): Autoregression {
+  return now(fitSeries('yuleWalker', series, readFields(options, 'options', FIT_KEYS)));
+}
+
+/**
+ * Fits an autoregression by Burg's method, which resolves sharp peaks in a short series better than {@link yuleWalker}.
+ * The variance is that of the series times every 1 − |reflection|².
+ *
+ * @example
+ * ```js
+ * import { burg } from 'structsolve/signal';
+ *
+ * const { coefficients, reflection, variance } = burg([1, 3, 2, 5, 4, 6, 5, 8], { order: 2 });
+ * ```
+ */
+export function burg<V extends VectorInput>(series: V, options: AutoregressionOptions): Autoregression<FieldOf<V>>;
+export function burg(series: unknown, options: unknown): Autoregression {
+  return now(fitSeries('burg', series, readFields(options, 'options', FIT_KEYS)));
+}
+
+/**
+ * {@link burg} off the event loop.
+ *
+ * @example
+ * ```js
+ * import { burgAsync } from 'structsolve/signal';
+ *
+ * const { coefficients } = await burgAsync([1, 3, 2, 5, 4, 6, 5, 8], { order: 2 });
+ * ```
+ */
+export function burgAsync<V extends VectorInput>(
+  series: V,
+  options: AutoregressionOptions & AsyncOptions,
+): Promise<Autoregression<FieldOf<V>>>;
+export function burgAsync(series: unknown, options: unknown): Promise<Autoregression> {
+  return inBackground(options, (own) => fitSeries('burg', series, readFields(own, 'options', FIT_KEYS)));
 }
 
 /**
@@ -161,6 +228,56 @@ function* levinsonBatchWork(batch: unknown, options: unknown, borrows: boolean):
   const [count, complex] = [countMembers(lags, 'autocovariances', size), isComplex(lags)];
   const [coefficients, reflection] = [newVector(count * order, complex), newVector(count * order, complex)];
   const variance = newDoubles(count);
-  const [failures] = yield* call('levinsonBatch', complex, size, order, variance, coefficients, reflection, lags);
+  const [failures] = yield* call('levinsonBatch', complex, order, variance, coefficients, reflection, size, lags);
   return { coefficients, reflection, variance, failures: takeFailures(variance, failures, Number.NaN) };
+}
+
+function* fitFrames(given: unknown, borrow: boolean, fields: Record<string, unknown>): Work<AutoregressionBatch> {
+  const [length, hop] = [readInteger(fields.frameLength, 'frameLength', 1), readInteger(fields.hop, 'hop', 1)];
+  const order = readInteger(fields.order, 'order', 0, length - 1);
+  const window = fields.window === undefined ? undefined : readRealVector(fields.window, 'window', length);
+  const signal = readMembers(given, 'signal', borrow);
+  const [count, complex] = [Math.max(0, Math.floor((lengthOf(signal) - length) / hop) + 1), isComplex(signal)];
+  requireMemory(`the models of ${count} frames`, 3 * count * (order + 1), complex);
+  const [coefficients, reflection] = [newVector(count * order, complex), newVector(count * order, complex)];
+  const variance = newDoubles(count);
+  const framing = [signal, length, hop, window] as const;
+  const [failures] = yield* call('lpcBatch', complex, order, variance, coefficients, reflection, ...framing);
+  return { coefficients, reflection, variance, failures: takeFailures(variance, failures, Number.NaN) };
+}
+
+/**
+ * Linear predictive coding: {@link yuleWalker} on every whole frame of a signal, with no mean removed. A frame that
+ * fails, such as one of silence, is listed in `failures`.
+ *
+ * @example
+ * ```js
+ * import { lpcBatch } from 'structsolve/signal';
+ *
+ * const signal = Float64Array.from({ length: 16_000 }, (_, t) => Math.sin(t * t * 1e-4));
+ * const window = Array.from({ length: 400 }, (_, k) => 0.54 - 0.46 * Math.cos((2 * Math.PI * k) / 399));
+ * const { coefficients, variance } = lpcBatch(signal, { frameLength: 400, hop: 160, order: 16, window });
+ * ```
+ */
+export function lpcBatch<V extends VectorInput>(signal: V, options: LpcOptions): AutoregressionBatch<FieldOf<V>>;
+export function lpcBatch(signal: unknown, options: unknown): AutoregressionBatch {
+  return now(fitFrames(signal, true, readFields(options, 'options', LPC_KEYS)));
+}
+
+/**
+ * {@link lpcBatch} off the event loop. It copies the signal before it returns.
+ *
+ * @example
+ * ```js
+ * import { lpcBatchAsync } from 'structsolve/signal';
+ *
+ * const { coefficients } = await lpcBatchAsync([1, 3, 2, 5, 4, 6], { frameLength: 4, hop: 2, order: 1 });
+ * ```
+ */
+export function lpcBatchAsync<V extends VectorInput>(
+  signal: V,
+  options: LpcOptions & AsyncOptions,
+): Promise<AutoregressionBatch<FieldOf<V>>>;
+export function lpcBatchAsync(signal: unknown, options: unknown): Promise<AutoregressionBatch> {
+  return inBackground(options, (own) => fitFrames(signal, false, readFields(own, 'options', LPC_KEYS)));
 }

@@ -1,7 +1,8 @@
-// Discrete Fourier transforms and convolution.
+// Discrete Fourier transforms, convolution and correlation.
 import { run } from '../core/run';
+import { requireMemory } from '../core/settings';
 import { StructSolveError } from '../errors';
-import { readChoice, readOptions } from '../input/scalars';
+import { readChoice, readInteger, readOptions } from '../input/scalars';
 import { borrowVector, memoryOf, readOutput, requireDisjoint, requireFinite } from '../input/vectors';
 import type { ComplexVector, FieldOf, Join, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, newVector } from '../vectors';
@@ -83,9 +84,12 @@ export function ifft(x: VectorInput, options?: TransformOptions): ComplexVector 
   return transform(x, options, true);
 }
 
+/** So many take under a millisecond, and are exact on small integers. */
+const MAX_DIRECT_PRODUCTS = 5e6;
+
 /** Wherever SciPy's `convolve` would, so that code ported from it keeps its small entries. */
 function sumsDirectly(count: number, a: number, b: number): boolean {
-  return Math.min(count, Math.max(a, b)) * Math.min(a, b) <= 5e6 + 35 * (a + b) * Math.log(a + b + 1);
+  return Math.min(count, Math.max(a, b)) * Math.min(a, b) <= MAX_DIRECT_PRODUCTS + 35 * (a + b) * Math.log(a + b + 1);
 }
 
 function windowOf(mode: string, m: number, n: number): [first: number, count: number] {
@@ -121,5 +125,33 @@ export function convolve(givenA: unknown, givenB: unknown, options?: unknown): V
   const chosen = readChoice(method, 'method', ['auto', 'direct', 'fft']);
   const direct = chosen === 'auto' ? sumsDirectly(count, lengthOf(a), lengthOf(b)) : chosen === 'direct';
   namingBadEntries({ a, b }, () => run('convolve', complex, a, b, first, direct, result));
+  return result;
+}
+
+/**
+ * The cross-correlation `Σ a[t+k]·conj(b[t])` for k from −`maxLag` to `maxLag`, so lag 0 is in the middle. By default
+ * `maxLag` is the last lag of the longer vector. Nothing is removed or divided out.
+ *
+ * @example
+ * ```js
+ * import { correlate } from 'structsolve/signal';
+ *
+ * correlate([0, 1, 2], [1, 2, 0], { maxLag: 1 }); // 0, 2, 5: a is b delayed by 1
+ * ```
+ */
+export function correlate<A extends VectorInput, B extends VectorInput>(
+  a: A,
+  b: B,
+  options?: { maxLag?: number },
+): Vector<Join<FieldOf<A>, FieldOf<B>>>;
+export function correlate(givenA: unknown, givenB: unknown, options?: unknown): Vector {
+  const fields = readOptions(options, ['maxLag']);
+  const [a, b] = [borrowVector(givenA, 'a'), borrowVector(givenB, 'b')];
+  const { maxLag = Math.max(lengthOf(a), lengthOf(b), 1) - 1 } = fields;
+  const [count, complex] = [2 * readInteger(maxLag, 'maxLag') + 1, isComplex(a) || isComplex(b)];
+  requireMemory('the lags up to maxLag', count, complex);
+  const result = newVector(count, complex);
+  const direct = count * Math.min(lengthOf(a), lengthOf(b)) <= MAX_DIRECT_PRODUCTS;
+  namingBadEntries({ a, b }, () => run('correlate', complex, a, b, direct, result));
   return result;
 }

@@ -35,6 +35,8 @@ const [LEVINSON, DOUBLING, TRIANGULAR] = stepsOf('levinson', 'doubling', 'triang
 const [DENSE, GKO, HSS, BUNCH_KAUFMAN] = ['dense', 'gko', 'hss', 'bunch-kaufman'].map((method) => compact(method));
 const DEFINITE_SCHUR = compact('schur', 'definite');
 const COARSE_HSS = compact('hss', 'coarse');
+/** It corrects its determinant, and so needs no probe, which the inversion formula fails on a smooth kernel. */
+const DEFINITE_DOUBLING = step('doubling', { mode: 'definite' });
 const PERTURBED_DOUBLING = step('doubling', { mode: 'perturbed' });
 const BY_SUBSTITUTION = [step('triangular', { mode: 'bounded' }), SUBSTITUTION];
 /** The budgets are what a solve by doubling costs, in steps with a circulant; measured from n = 2¹⁰ to 2¹⁴. */
@@ -134,6 +136,7 @@ export function toeplitzLadder(shape: ToeplitzShape, request: Request): Steps {
     const decays = cutOff < (size >= from.iteration ? MAX_CUT_OFF : NEGLIGIBLE_CUT_OFF);
     if (request.sides === 1 && decays)
       rungs.push(mayBeDefinite ? PCG : mayBeHermitian ? GMRES.hermitian : GMRES.general);
+    if (!solves && mayBeDefinite) rungs.push(DEFINITE_DOUBLING);
     rungs.push(size >= from.doubling || weakDiagonal ? DOUBLING : LEVINSON);
     if (mayBeDefinite && size < from.noSchur) rungs.push(DEFINITE_SCHUR);
     if (solves) rungs.push(PERTURBED_DOUBLING);

@@ -8,6 +8,7 @@
 #include "runtime/error.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "dense/product.h"
 
 namespace structsolve {
 namespace {
@@ -17,7 +18,7 @@ constexpr int kMaxSweeps = 100;
 // In a matrix scaled to unit size, smaller columns count as zero, so that products of squares stay in range.
 constexpr double kNegligible = 1e-70;
 
-// The rotation that diagonalises [first, coupling; conj(coupling), second], to first − shift and second + shift.
+// The rotation that diagonalises [first, coupling; conj(coupling), second].
 template <Scalar S>
 struct Rotation {
   Rotation(double first, double second, S coupling) {
@@ -26,7 +27,6 @@ struct Rotation {
     const double tangent = phase(gap) / (abs(gap) + std::sqrt(1 + gap * gap));
     cosine = 1 / std::sqrt(1 + tangent * tangent);
     sine = coupling * (cosine * tangent / size);
-    shift = tangent * size;
   }
 
   void applyToColumns(DenseSpan<S> a, Index i, Index j) const {
@@ -35,7 +35,6 @@ struct Rotation {
 
   double cosine;
   S sine;
-  double shift;
 };
 
 // Calls rotate(i, j) on every pair i < j, until it returns false for a whole sweep.
@@ -73,6 +72,69 @@ Dense<S> completed(Dense<S> known, Index count) {
   const DenseSpan<S> added = basis.columnRange(known.columns(), count - known.columns());
   Qr<S>(std::move(known)).applyQ(added);
   return basis;
+}
+
+// Reduces the Hermitian `work` to a real tridiagonal matrix by Householder reflections, and returns the basis.
+template <Scalar S>
+Dense<S> tridiagonalize(DenseSpan<S> work, Span<double> diagonal, Span<double> beside) {
+  const Index n = work.rows();
+  const auto weights = Buffer<double>::zeros(n);
+  const Buffer<S> images(n);
+  Dense<S> basis = Dense<S>::identity(n);
+  for (Index k = 0; k < n; ++k) {
+    checkpoint();
+    const Index m = n - 1 - k;
+    const Span<S> v = work.column(k).from(k + 1);
+    diagonal[k] = real(S(work(k, k)));
+    beside[k] = norm2(v);
+    if (beside[k] < kNegligible) continue;
+    const S turn = phase(S(v[0]));
+    basis(k + 1, k + 1) = -turn * S(basis(k, k));
+    weights[k] = 1 / (beside[k] * (beside[k] + abs(S(v[0]))));
+    v[0] += turn * beside[k];
+    const DenseSpan<S> rest = work.block(k + 1, k + 1, m, m);
+    const Span<S> image = images.first(m);
+    multiply(rest, v, image);
+    combine(weights[k], image, -abs2(weights[k]) * real(dot(v, image)) / 2, v, image);
+    for (Index j = 0; j < m; ++j) {
+      addMultiple(-conj(S(image[j])), v, rest.column(j));
+      addMultiple(-conj(S(v[j])), image, rest.column(j));
+    }
+  }
+  for (Index k = n - 2; k >= 0; --k) {
+    checkpoint();
+    const DenseSpan<S> rest = basis.block(k + 1, k + 1, n - 1 - k, n - 1 - k);
+    dispatch([&]<Level L>() { FactorKernels<L, S>::reflect(work.column(k).from(k + 1), weights[k], rest); });
+  }
+  return basis;
+}
+
+// A step of the implicit QL algorithm on rows first … last, with Wilkinson's shift.
+template <Scalar S>
+void chaseBulge(Span<double> diagonal, Span<double> beside, Index first, Index last, DenseSpan<S> vectors) {
+  const double gap = (diagonal[first + 1] - diagonal[first]) / (2 * beside[first]);
+  double lead = diagonal[last] - diagonal[first] + beside[first] / (gap + std::copysign(std::hypot(gap, 1.0), gap));
+  double sine = 1;
+  double cosine = 1;
+  double shift = 0;
+  Index i = last - 1;
+  for (; i >= first; --i) {
+    const double bulge = sine * beside[i];
+    const double coupling = cosine * beside[i];
+    const double length = beside[i + 1] = abs(Complex{bulge, lead});
+    if (length == 0) break;
+    sine = bulge / length;
+    cosine = lead / length;
+    const double below = diagonal[i + 1] - shift;
+    const double turned = (diagonal[i] - below) * sine + 2 * cosine * coupling;
+    shift = sine * turned;
+    diagonal[i + 1] = below + shift;
+    lead = cosine * turned - coupling;
+    dispatch([&]<Level L>() { FactorKernels<L, S>::rotate(cosine, sine, vectors.column(i), vectors.column(i + 1)); });
+  }
+  diagonal[i + 1] -= shift;
+  if (i < first) beside[first] = lead;
+  beside[last] = 0;
 }
 
 }  // namespace
@@ -121,24 +183,20 @@ Eigensystem<S> hermitianEigensystem(DenseView<S> a) {
   const auto work = Dense<S>::tabulate(n, n, [&](Index i, Index j) { return i >= j ? a(i, j) : conj(a(j, i)); });
   if (!isFinite(largestPart<S>(work.entries()))) fail(Code::kNotFinite, "a dense matrix to decompose is not finite");
   const int exponent = normalizeExponent(work.entries());
-  const auto diagonal = Buffer<double>::tabulate(n, [&](Index i) { return real(S(work(i, i))); });
-  const Dense<S> rotations = Dense<S>::identity(n);
-  sweep(n, [&](Index i, Index j) {
-    const S coupling = work(i, j);
-    if (abs1(coupling) < kEpsilon / 16) return false;
-    const Rotation<S> rotation(diagonal[i], diagonal[j], coupling);
-    rotation.applyToColumns(work, i, j);
-    rotation.applyToColumns(rotations, i, j);
-    diagonal[i] -= rotation.shift;
-    diagonal[j] += rotation.shift;
-    work(i, j) = S{};
-    work(j, i) = S{};
-    for (Index k = 0; k < n; ++k) {
-      work(i, k) = conj(S(work(k, i)));
-      work(j, k) = conj(S(work(k, j)));
+  const Buffer<double> diagonal(n);
+  const Buffer<double> beside(n);
+  const Dense<S> rotations = tridiagonalize<S>(work, diagonal, beside);
+  for (Index first = 0, steps = 0; first < n;) {
+    Index last = first;
+    while (last + 1 < n && abs(beside[last]) > kEpsilon / 4 * (0.25 + abs(diagonal[last]))) ++last;
+    if (last == first) {
+      ++first;
+      continue;
     }
-    return true;
-  });
+    checkpoint();
+    if (++steps > kMaxSweeps * n) fail(Code::kNotConverged, "the QL algorithm did not converge at order ", n);
+    chaseBulge<S>(diagonal, beside, first, last, rotations);
+  }
   const std::vector<Index> order = sortedOrder(diagonal, [](double x, double y) { return x < y; });
   return {Buffer<double>::tabulate(n, [&](Index j) { return timesPowerOfTwo(diagonal[order[j]], exponent); }),
           Dense<S>::tabulate(n, n, [&](Index i, Index j) -> S { return rotations(i, order[j]); })};

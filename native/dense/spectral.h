@@ -1,5 +1,5 @@
-// Singular values and Hermitian eigenvalues of small matrices by Jacobi rotations. O(n³) a sweep, and about ten sweeps;
-// backward stable. The SVD is one-sided, after a pivoted QR (Drmač & Veselić 2008).
+// Dense singular values by one-sided Jacobi rotations after a pivoted QR (Drmač & Veselić 2008), and Hermitian
+// eigenvalues by the implicit QL algorithm on a tridiagonal form (Martin & Wilkinson 1968). O(n³); backward stable.
 #pragma once
 
 #include "dense/dense.h"

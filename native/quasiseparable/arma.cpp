@@ -11,6 +11,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/determinant.h"
 #include "solve/registry.h"
+#include "quasiseparable/arma_system.h"
 
 namespace structsolve {
 namespace {
@@ -193,4 +194,14 @@ const ModelEntry modelEntry{kBetterDeterminant};
 const RoutineEntry armaEntry{"realizeArma", armaRoutine};
 
 }  // namespace
+
+ArmaSystem armaSystem(View<double> ar, View<double> ma) {
+  const Index r = std::max(ar.size(), ma.size());
+  if (r > kMaxStateOrder) fail(Code::kTooLarge, "ar and ma may have at most ", kMaxStateOrder, " entries, not ", r);
+  Lattice lattice = latticeOf(ar, ma);
+  Dense<double> update = latticeUpdate(lattice.reflection);
+  checkResponse(ar, ma, lattice.taps, update);
+  return {std::move(lattice.taps), std::move(update)};
+}
+
 }  // namespace structsolve

@@ -5,6 +5,7 @@
 #include "toeplitz/batch.h"
 #include "toeplitz/levinson.h"
 #include "toeplitz/mirror.h"
+#include "signal/series.h"
 
 namespace structsolve {
 namespace {
@@ -16,32 +17,18 @@ constexpr Index kDoublingOrder = kIsComplex<S> ? 512 : 1536;
 constexpr Index kLargestOrderInLanes = 320;
 // So few lags are faster as inner products, over blocks that stay in the first cache, than by transforms.
 constexpr Index kDirectLags = 64;
-constexpr Index kBlock = 2048;
+// Sums of squares in this range need no scaling.
+constexpr double kLeastPlainEnergy = 1e-200;
+constexpr double kMostPlainEnergy = 1e200;
 
-// Writes the autocovariances over 2ᵉ, and returns e.
 template <Scalar S>
-int estimateAutocovariance(View<S> series, bool removeMean, Span<S> lags) {
-  const Index n = series.size();
-  if (lags.size() > n) fail(Code::kShape, "a series of ", n, " values has no lag ", lags.size() - 1);
-  if (!isFinite(largestPart(series))) fail(Code::kNotFinite, "the series has an entry that is not finite");
-  if (lags.empty()) return 0;
-  const auto x = Buffer<S>::copyOf(series);
-  int exponent = normalizeExponent(x);
-  if (removeMean) {
-    // Taking out the first value first turns a constant series into exact zeros.
-    const S origin = x[0];
-    S sum{};
-    for (Index i = 0; i < n; ++i) sum += S(x[i]) - origin;
-    const S mean = sum / static_cast<double>(n);
-    for (Index i = 0; i < n; ++i) x[i] = (S(x[i]) - origin) - mean;
-    exponent += normalizeExponent(x);
-  }
-  const SubnormalMode mode(SubnormalMode::kFlush);
+void averageLagProducts(View<S> x, Span<S> lags) {
+  const Index n = x.size();
   if (lags.size() <= kDirectLags) {
     setZero(lags);
-    for (Index start = 0; start < n; start += kBlock) {
+    for (Index start = 0; start < n; start += 2 * kSeriesStretch) {
       for (Index k = 0; k < std::min(lags.size(), n - start); ++k) {
-        const Index count = std::min(kBlock, n - start - k);
+        const Index count = std::min(2 * kSeriesStretch, n - start - k);
         lags[k] += dot(x.slice(start, count), x.slice(start + k, count));
       }
     }
@@ -52,6 +39,17 @@ int estimateAutocovariance(View<S> series, bool removeMean, Span<S> lags) {
   }
   lags[0] = S(real(S(lags[0])));
   for (Index k = 0; k < lags.size(); ++k) lags[k] = S(lags[k]) / static_cast<double>(n);
+}
+
+// Writes the autocovariances over 2ᵉ, and returns e.
+template <Scalar S>
+int estimateAutocovariance(View<S> series, bool removeMean, Span<S> lags) {
+  const Index n = series.size();
+  if (lags.size() > n) fail(Code::kShape, "a series of ", n, " values has no lag ", lags.size() - 1);
+  const auto [x, exponent] = ScaledSeries<S>(series, removeMean);
+  if (lags.empty()) return 0;
+  const SubnormalMode mode(SubnormalMode::kFlush);
+  averageLagProducts<S>(x, lags);
   return 2 * exponent;
 }
 
@@ -109,7 +107,8 @@ void yuleWalker(Arguments& in, Results& out) {
     const Span<S> coefficients = in.output<S>();
     const Span<S> reflection = in.output<S>(coefficients.size());
     const Buffer<S> lags(coefficients.size() + 1);
-    const int exponent = estimateAutocovariance(in.vector<S>(), true, lags);
+    const View<S> series = in.vector<S>();
+    const int exponent = estimateAutocovariance(series, in.flag(), lags);
     if (S(lags[0]) == S{}) {
       fail(Code::kNotPositiveDefinite,
            "the series is constant, so the leading minor of order 1, its variance, is zero");
@@ -118,14 +117,28 @@ void yuleWalker(Arguments& in, Results& out) {
   });
 }
 
+// What a batch of models is written to.
 template <Scalar S>
-double predictBatch(Arguments& in) {
-  const Index size = in.integer(1);
-  const Index order = in.integer(0, size - 1);
-  Batch batch(in.output<double>());
-  const Span<S> coefficients = in.output<S>(batch.count() * order);
-  const Span<S> reflection = in.output<S>(batch.count() * order);
-  const View<S> lags = in.vector<S>(batch.count() * size);
+struct Models {
+  explicit Models(Arguments& in)
+      : order(in.integer()),
+        variances(in.output<double>()),
+        coefficients(in.output<S>(variances.size() * order)),
+        reflection(in.output<S>(variances.size() * order)) {}
+
+  Index order;
+  Span<double> variances;
+  Span<S> coefficients;
+  Span<S> reflection;
+};
+
+// Each member has `size` lags. Returns the number that failed.
+template <Scalar S>
+double predictBatch(const Models<S>& models, View<S> lags, Index size) {
+  const Index order = models.order;
+  const Span<S> coefficients = models.coefficients;
+  const Span<S> reflection = models.reflection;
+  Batch batch(models.variances);
   const auto predictAlone = [&](Index member) {
     const SubnormalMode mode(SubnormalMode::kKeep);
     const Span<S> own[] = {coefficients.slice(member * order, order), reflection.slice(member * order, order)};
@@ -156,7 +169,64 @@ double predictBatch(Arguments& in) {
 }
 
 void levinsonBatch(Arguments& in, Results& out) {
-  in.withScalar([&]<Scalar S>() { out.number(predictBatch<S>(in)); });
+  in.withScalar([&]<Scalar S>() {
+    const Models<S> models(in);
+    const Index size = in.integer(models.order + 1);
+    out.number(predictBatch<S>(models, in.vector<S>(models.variances.size() * size), size));
+  });
+}
+
+// Writes the autocovariances of a frame over 2ᵉ, and returns e. They are NaN unless the frame is finite.
+template <Scalar S>
+int correlateFrame(View<S> frame, Span<S> lags) {
+  averageLagProducts(frame, lags);
+  const double energy = real(S(lags[0]));
+  if (energy > kLeastPlainEnergy && energy < kMostPlainEnergy) return 0;
+  const SubnormalMode mode(SubnormalMode::kKeep);
+  if (isFinite(largestPart(frame))) return estimateAutocovariance(frame, false, lags);
+  spoil(lags);
+  return 0;
+}
+
+template <Scalar S>
+double predictFrames(const Models<S>& models, View<S> signal, Index length, Index hop, View<double> window) {
+  const Index count = models.variances.size();
+  const Index size = models.order + 1;
+  if (count > 0 && (count - 1) * hop + length > signal.size()) fail(Code::kShape, "the frames pass the signal's end");
+  const Buffer<S> lags(count * size);
+  std::vector<int> exponents(count);
+  Batch batch(models.variances);
+  const double flops = 2.0 * static_cast<double>(length * size);
+  batch.forGroups(1, flops, 2 * length, [&](Index member, Index, double* scratch) {
+    const View<S> frame = signal.slice(member * hop, length);
+    const Span<S> windowed(scratch, scratch + length, length);
+    if (!window.empty()) {
+      multiplyEntries(window, frame.realPart(), windowed.realPart());
+      if constexpr (kIsComplex<S>) multiplyEntries(window, frame.imagPart(), windowed.imagPart());
+    }
+    exponents[member] = correlateFrame<S>(window.empty() ? frame : windowed, lags.slice(member * size, size));
+  });
+  const double failures = predictBatch<S>(models, lags, size);
+  for (Index member = 0; member < count; ++member) {
+    if (exponents[member] == 0 || models.variances[member] < 0) continue;
+    batch.attempt(member, [&] {
+      const double variance = timesPowerOfTwo(models.variances[member], exponents[member]);
+      if (isFinite(variance)) return variance;
+      for (const Span<S> all : {models.coefficients, models.reflection}) spoil(all.slice(member * (size - 1), size - 1));
+      fail(Code::kOverflow, "the variance does not fit in a double");
+    });
+  }
+  return failures + batch.failures();
+}
+
+void lpcBatch(Arguments& in, Results& out) {
+  in.withScalar([&]<Scalar S>() {
+    const Models<S> models(in);
+    const View<S> signal = in.vector<S>();
+    const Index length = in.integer(models.order + 1);
+    const Index hop = in.integer(1);
+    out.number(predictFrames(models, signal, length, hop, in.skipAbsent() ? View<double>() : in.vector<double>(length)));
+  });
 }
 
 const RoutineEntry entries[]{
@@ -164,6 +234,7 @@ const RoutineEntry entries[]{
     {"levinson", levinson},
     {"yuleWalker", yuleWalker},
     {"levinsonBatch", levinsonBatch},
+    {"lpcBatch", lpcBatch},
 };
 
 }  // namespace

@@ -1,9 +1,11 @@
-// The routines behind fft, ifft and convolve. Data of extreme magnitude is scaled, so that no sum overflows on the way
+// The routines behind fft, ifft, convolve and correlate. Data of extreme magnitude is scaled, so that no sum overflows on the way
 // and no small entry is flushed to zero.
 #include "fft/convolution.h"
 #include "fft/dft.h"
 #include "runtime/routine.h"
 #include "runtime/vector_ops.h"
+#include "toeplitz/mirror.h"
+#include <algorithm>
 
 namespace structsolve {
 namespace {
@@ -66,6 +68,24 @@ void convolveWindow(Arguments& in, Results& /*out*/) {
   });
 }
 
+// Arguments: complex, a, b, whether to sum directly, and the result, whose middle entry is lag 0.
+void correlate(Arguments& in, Results& /*out*/) {
+  in.withScalar([&]<Scalar S>() {
+    const Moderated<S> a(in.vector<S>(), "a");
+    const Moderated<S> b(in.vector<S>(), "b");
+    const Summation summation = in.flag() ? Summation::kDirect : Summation::kCheaper;
+    const Span<S> result = in.output<S>();
+    const Buffer<S> mirrored(b.values.size());
+    conjugateReverse(b.values, mirrored);
+    const Index first = mirrored.size() - 1 - result.size() / 2;
+    const Index beyond = std::clamp<Index>(-first, 0, result.size());
+    setZero(result.first(beyond));
+    convolve<S>(a.values, mirrored, result.from(beyond), first + beyond, summation);
+    restoreExponent(a.exponent + b.exponent, result);
+  });
+}
+
+const RoutineEntry correlateEntry{"correlate", correlate};
 const RoutineEntry transformEntry{"transform", transform};
 const RoutineEntry convolveEntry{"convolve", convolveWindow};
 

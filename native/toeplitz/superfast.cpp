@@ -2,7 +2,8 @@
 //
 // Doubling loses most where it starts, so unless the diagonal is large it starts from the best conditioned of a few
 // leading submatrices, solved with pivoting. In its perturbed mode it factors T + δ·I instead, whose leading minors do
-// not vanish where those of T do, and leaves the difference to refinement. It gives no determinant.
+// not vanish where those of T do, and leaves the difference to refinement. It gives no determinant. Its
+// definite mode gives one that needs no probe.
 #include <algorithm>
 
 #include "dense/lu.h"
@@ -10,6 +11,7 @@
 #include "solve/registry.h"
 #include "toeplitz/inversion_formula.h"
 #include "toeplitz/mirror.h"
+#include "toeplitz/determinant.h"
 
 namespace structsolve {
 namespace {
@@ -71,8 +73,31 @@ Start<S> bestStart(View<S> diagonals, Index least, bool hermitian) {
   return best;
 }
 
+// v is z times the backward predictor, and u is the forward one over the last pivot.
+template <Scalar S>
+FundamentalSystem<S> generatorsOf(Predictors<S> predictors) {
+  const Index n = predictors.forward.size();
+  FundamentalSystem<S> generators{std::move(predictors.forward), std::move(predictors.backward)};
+  scale(S{1} / S(predictors.pivots[n - 1]), generators.u, generators.u);
+  copy(generators.v.first(n - 1), generators.v.from(1));
+  generators.v[0] = S{};
+  if (!isFinite(largestPart(generators.u) + largestPart(generators.v))) {
+    fail(Code::kBreakdown, "the leading minor of order ", n, " is singular or nearly so");
+  }
+  return generators;
+}
+
+template <Scalar S>
+FactorizationPtr<S> factorDefiniteByDoubling(const Toeplitz<S>& t) {
+  if (t.symmetry() != Symmetry::kHermitian) fail(Code::kNotPositiveDefinite, "the matrix is not Hermitian");
+  Predictors<S> predictors = predictByDoubling(t.diagonals(), DoublingForm::kPositiveDefinite);
+  const LogDeterminant<S> determinant = definiteDeterminant(t, predictors);
+  return inversionFormula(t, generatorsOf(std::move(predictors)), std::optional(determinant));
+}
+
 template <Scalar S>
 FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
+  if (rung.mode == Mode::kDefinite) return factorDefiniteByDoubling(t);
   const Index n = t.rows();
   const bool hermitian = t.symmetry() == Symmetry::kHermitian;
   const DoublingForm form = hermitian ? DoublingForm::kHermitian : DoublingForm::kGeneral;
@@ -90,15 +115,7 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
   Predictors<S> predictors =
       continueByDoubling(diagonals, start.forward, start.backward, form, rung.last ? 1e300 : kMaxReflection);
   for (Index k = start.forward.size(); k < n; ++k) start.determinant.multiply(predictors.pivots[k]);
-
-  FundamentalSystem<S> generators{std::move(predictors.forward), std::move(predictors.backward)};
-  scale(S{1} / S(predictors.pivots[n - 1]), generators.u, generators.u);
-  copy(generators.v.first(n - 1), generators.v.from(1));
-  generators.v[0] = S{};
-  if (!isFinite(largestPart(generators.u) + largestPart(generators.v))) {
-    fail(Code::kBreakdown, "the leading minor of order ", n, " is singular or nearly so");
-  }
-  return inversionFormula(t, generators, perturbed ? std::nullopt : std::optional(start.determinant));
+  return inversionFormula(t, generatorsOf(std::move(predictors)), perturbed ? std::nullopt : std::optional(start.determinant));
 }
 
 template <Scalar S>

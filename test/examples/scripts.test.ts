@@ -9,7 +9,9 @@ const EXAMPLES = {
     check({ numbers }) {
       const errors = numbers(/backward error ([^,]+)/g);
       const [ours, levinson] = numbers(/largest error (\S+)/g);
-      expect(errors).toHaveLength(4);
+      expect(errors).toHaveLength(2);
+      const [trend, seasonal] = numbers(/trend (?:alone|and seasons) +(\S+)/g);
+      expect(seasonal).toBeGreaterThan(trend);
       expect(Math.max(...errors)).toBeLessThanOrEqual(1e-14);
       expect(ours).toBeLessThan(1e-8);
       expect(levinson).toBeGreaterThan(1e-3);
@@ -45,6 +47,13 @@ const EXAMPLES = {
       expect(fitted).toBeLessThan(0.02);
       expect(joined).toBeGreaterThan(5 * fitted);
       expect(output).toMatch(/uneven\.png/);
+    },
+  },
+  sunspots: {
+    // After the level comes the pair of the solar cycle.
+    check({ numbers }) {
+      for (const period of numbers(/period (\S+) years/g).slice(0, 2)) expect(Math.abs(period - 11)).toBeLessThan(0.5);
+      expect(numbers(/residual (\S+)/g)[0]).toBeLessThanOrEqual(1e-10);
     },
   },
   deblur: {

@@ -1,0 +1,2 @@
+export * from './extremes';
+export * from './inverse_diagonal';
