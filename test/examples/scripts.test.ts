@@ -97,6 +97,17 @@ const EXAMPLES = {
       expect(numbers(/probability (\S+)/g)).toEqual([0.15, 0.15, 0.15]);
     },
   },
+  co2: {
+    // The optimiser ends on a peak, and the forecast's band holds most of the weeks that it was not shown.
+    check({ numbers, output }) {
+      const [before, after] = numbers(/rose from (\S+) to (\S+)/g);
+      const [held, weeks] = numbers(/holds (\d+) of the (\d+)/g);
+      expect(after).toBeGreaterThan(before + 50);
+      expect(numbers(/the length (\S+)/g)[0]).toBeLessThan(0.1);
+      expect(held / weeks).toBeGreaterThan(0.5);
+      expect(output).toMatch(/co2\.png/);
+    },
+  },
   arma: {
     // The likelihood of the CO₂ series peaks inside the grid.
     check({ numbers }) {
