@@ -68,7 +68,7 @@ export function diagonalsOf(matrix: StructuredMatrix): Diagonals {
   );
 }
 
-/** The same matrix as a Toeplitz one, when each diagonal is constant. */
+/** @internal The same matrix as a Toeplitz one, when each diagonal is constant. */
 export function asToeplitz({ rows, columns, lines }: Diagonals): Toeplitz | undefined {
   const isConstant = (line: Vector): boolean => partsOf(line).every((part) => part.every((value) => value === part[0]));
   if (rows === 0 || columns === 0 || ![...lines.values()].every(isConstant)) return undefined;

@@ -82,7 +82,8 @@ export function generatorMinimisers(
     return general;
   return [
     step('lsqr', { budget: STEPS_PER_RANK[product] * Math.max(rank, 1) }),
-    ...(rank > 1 ? [COARSE_HSS] : []), HSS,
+    ...(rank > 1 ? [COARSE_HSS] : []),
+    HSS,
     ...general.filter((each) => each === DENSE),
   ];
 }

@@ -54,6 +54,13 @@ export const constructions = [
   call('bandedCuplToeplitz', stencil),
   call('cuplToeplitz', { column: [7, 2, -1.5], row: [7, -1, 5] }),
   call('queueMatrix', { size: 4, serviceRate: 2, arrivalRates: [1, 1], admission: 0.5, lossRate: 1, regular: true }),
+  call('banded', { diagonal: [4, 5, 6], lower: [[1, 2, 1]], upper: [[0, 1, 2]], periodic: true }),
+  call('diagonal', [1, 2, 3]),
+  call('dense', twoRows(4, 1, 2, 3)),
+  call('sum', T, quasiT),
+  call('product', 2, T, H),
+  call('kronecker', T, H),
+  call('submatrix', T, { rows: [0, 2], columns: Float64Array.of(0, 2) }),
   call('plusLowRank', T, { u: [[1, 0, 0]], v: [complexB] }),
   call('toeplitzPlusBand', T, { diagonal: [1, 2, 3], lower: [[1, 0]], upper: [[0, 1], [2]] }),
   call('blockToeplitz', { column: [block(4, 1, 1, 3), blocks.upper], row: [twoRows(4, 1, 1, 3), blocks.lower] }),
@@ -150,7 +157,10 @@ const batch = { size: 2, firstColumns: [2, 1, 4, 1], rhs: [3, 3, 5, 5] };
 const batchOptions = { ...choices, out: new Float64Array(4) };
 const pick = { g: twoRows(1, 1, 1, 0.1, 0.3, -0.1), signature: [1, -1] };
 
+const lines = { size: 2, lower: [1, 1], diagonal: [2, 2, 4, 4], upper: [1, 1], rhs: [3, 3, 5, 5] };
+
 const functions = [
+  ...withAsync(call('solveTridiagonalBatch', lines, { ...batchOptions, preconditioner: 'auto', accuracy: 'full' })),
   ...withAsync(call('solveToeplitzBatch', { ...batch, firstRows: [2, 0, 4, 3] }, batchOptions)),
   ...withAsync(call('solveToeplitzBatch', { ...batch, symmetry: 'symmetric' }, { accuracy: 'full' })),
   ...withAsync(call('cholesky', T, { ...limits, store: false })),
@@ -193,7 +203,11 @@ const signals = [
 
 const accuracy = { tolerance: 1e-9 };
 const bounded = { ...accuracy, bound: 1 };
-const newton = call('dividedDifferences', { nodes: [0, 1], values: [0, 1, 4], poles: [5], multiplicities: [1, 2] }, accuracy);
+const newton = call(
+  'dividedDifferences',
+  { nodes: [0, 1], values: [0, 1, 4], poles: [5], multiplicities: [1, 2] },
+  accuracy,
+);
 const F = interpolation.caratheodoryFejer([0.5, 0.3]);
 const conditions = { nodes: [0, 0.5], values: [0.2, 0.1, 0.3], directions: [[1], [0], [1]], multiplicities: [2, 1] };
 const tangential = { zeros: [1, 2], left: twoRows(1, 0, 1, 1), poles: [-1, -2], right: block(1, 2, 0, 1) };
