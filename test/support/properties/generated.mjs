@@ -65,11 +65,14 @@ function byRows(matrix, rowAt) {
 }
 
 function polynomials(build, terms) {
-  return ({ n, random, complex, choose }) => {
+  return ({ n, columns, random, complex, choose }) => {
     const nodes = scaledBy(pick(random, [1, 1, 0.5, 1 + 8 / n]))(choose(nodeFamilies)(n, random, complex));
     const onInterval = complex && build !== structsolve.vandermonde;
     const used = onInterval ? { re: nodes.re, im: scaledBy(1 / n)(nodes.im) } : nodes;
-    return { ...byRows(build({ nodes: used }), (i) => recurrence(n, { high: 1 }, terms(at(used, i)))), unscaled: true };
+    return {
+      ...byRows(build({ nodes: used, columns }), (i) => recurrence(columns, { high: 1 }, terms(at(used, i)))),
+      unscaled: true,
+    };
   };
 }
 
@@ -226,3 +229,11 @@ export const chebyshevVandermonde = polynomials(structsolve.chebyshevVandermonde
   [times(j === 0 ? 1 : 2, node), last],
   [-1, before ?? { high: 0 }],
 ]);
+
+/** Angles of few bits, whose multiples are exact. */
+export function nudft({ n, columns, random }) {
+  const jitter = pick(random, [0, 0.5, 2]);
+  const angles = listOf(n, (k) => Math.round((2 ** 21 * Math.PI * (k + jitter * random.uniform())) / n) / 2 ** 20);
+  const entry = (j, k) => ({ re: Math.cos(angles[j] * k), im: Math.sin(angles[j] * k) });
+  return { matrix: structsolve.nudft({ angles, modes: columns }), entry, rounded: true, unscaled: true };
+}
