@@ -41,8 +41,11 @@ class Matrix : public Operator<S> {
  public:
   using Operator<S>::Operator;
 
-  // With an incomplete result, clang gives method() a signature in the vtable that WebAssembly refuses.
-  static_assert(sizeof(Method<S>) > 0);
+  // clang gives a virtual function whose result is not yet instantiated a signature that WebAssembly refuses.
+  static_assert(std::is_destructible_v<Method<S>> && std::is_destructible_v<LeastSquaresMethod<S>> &&
+                std::is_destructible_v<Determinant<S>> && std::is_destructible_v<MatrixPtr<S>> &&
+                std::is_destructible_v<FactorizationPtr<S>> && std::is_destructible_v<PreciseProduct<S>> &&
+                std::is_destructible_v<std::optional<Scaling>>);
 
   int exponent() const { return exponent_; }
 
