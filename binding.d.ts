@@ -580,7 +580,7 @@ export interface Addon {
   dispose(handle: Handle): void;
   /** From now on `run` gives up when this thread is being terminated. */
   heedTermination?(): void;
-  simd(): 'baseline' | 'avx2' | 'avx512';
+  simd(): 'baseline' | 'avx2' | 'avx512' | 'wasm';
   /** Gives the size of the pool, after setting it; with `unlessSet`, only if no thread of the process has done so. */
   threads(count?: number, unlessSet?: boolean): number;
 }

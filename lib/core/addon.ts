@@ -75,4 +75,4 @@ export function addon(): Addon {
 
 /** In bytes: what the machine has, or what WebAssembly can address if that is less. */
 export const usableMemory = (): number =>
-  Math.min(totalMemory(), String(addon().simd()) === 'wasm' ? 2 ** 32 : Infinity);
+  Math.min(totalMemory(), addon().simd() === 'wasm' ? 2 ** 32 : Infinity);

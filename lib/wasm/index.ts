@@ -89,7 +89,7 @@ export function loadWasm(): Addon {
       handle.disposed = true;
       if (handle.users === 0) release(claimOf(handle));
     },
-    simd: () => 'wasm' as never,
+    simd: () => 'wasm',
     threads(...given) {
       if (given.length === 0) return workers.limit;
       const [count] = given;

@@ -25,7 +25,7 @@ test('every routine of the addon checks its own values', () => {
 // A sanitizer reserves terabytes of addresses, and only Linux enforces the cap.
 test.skipIf(process.platform !== 'linux' || process.env.LD_PRELOAD)('the size limits hold in capped memory', () => {
   // V8 reserves 10 GB of addresses for WebAssembly, whose heap has a cap of its own.
-  const cap = simd() === 'wasm' ? 'unlimited' : MOST_KILOBYTES;
+  const cap = MOST_KILOBYTES + (simd() === 'wasm' ? 10 * 2 ** 20 : 0);
   const script = `ulimit -v ${cap} && ulimit -t ${MOST_SECONDS} && exec "$0" "$1"`;
   const lines = linesOf('sh', '-c', script, process.execPath, inRoot('test/standalone/limits.mjs'));
   const outcomes = lines.map((line) => JSON.parse(line));
