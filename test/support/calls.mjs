@@ -172,6 +172,9 @@ const functions = [
   call('orthogonalRecurrence', [1, 0, 1, 0], { tolerance: 1e-6 }),
   call('generatorOf', T, { left: shift, right: { ...shift, wrap: -2 }, maxRank: 3 }),
   call('inverseAsync', T, { ...limits, ...control }),
+  ...withAsync(call('eigen', T, { ...limits, count: 2, which: 'smallest', maxIterations: 100 })),
+  ...withAsync(call('svd', H, { ...limits, count: 2, maxIterations: 100 })),
+  ...withAsync(call('inverseDiagonal', T, { maxMemory: 1e9 })),
   call('refineInverse', T, root.inverse(root.toeplitz({ column: [4.1, 1, 0.5] })), {
     tolerance: 1e-8,
     maxIterations: 9,
@@ -197,7 +200,14 @@ const signals = [
   call('autocovariance', series, { maxLag: 2, removeMean: true }),
   call('levinson', [1, 0.5, 0.25], { order: 2 }),
   ...withAsync(call('levinsonBatch', { size: 2, autocovariances: [1, 0.5, 4, -1] }, { order: 1 })),
-  call('yuleWalker', series, { order: 2 }),
+  call('yuleWalker', series, { order: 2, removeMean: false }),
+  call('correlate', series, complexB, { maxLag: 2 }),
+  ...[
+    call('burg', series, { order: 2, removeMean: true }),
+    call('lpcBatch', series, { frameLength: 3, hop: 2, order: 1, window: [0.5, 1, 0.5] }),
+    call('cumulants', series, { order: 3, maxLag: 2 }),
+    call('armaCumulants', { ar: [0.5], ma: [0.25], cumulant: 2 }, { order: 4, maxLag: 2 }),
+  ].flatMap((each) => withAsync(each)),
   call('vectorAutoregression', { rows: 6, columns: 2, data: [...series, 0, 7, 1, 1, 9, 2] }, { order: 1 }),
 ];
 
