@@ -87,9 +87,9 @@ void predictFromWindow(const Problem& problem, const Window& window, const Preci
     mean[k] = 0;
     variance[k] = column[0];
     if (distance > reach) return;
-    const auto cross = Buffer<double>::tabulate(window.count, [&](Index i) {
-      return problem.data.isSeen(window.first + i) ? column[std::abs(window.first + i - k)] : 0;
-    });
+    // W ignores the entries in gaps, but zeros there would make Q·cross huge for a smooth kernel.
+    const auto cross =
+        Buffer<double>::tabulate(window.count, [&](Index i) { return column[std::abs(window.first + i - k)]; });
     mean[k] = dot(cross, gaps.alpha());
     variance[k] -= gaps.quadraticForm(cross);
   });

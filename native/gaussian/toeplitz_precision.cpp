@@ -7,6 +7,7 @@
 #include "gaussian/precision.h"
 #include "runtime/vector_ops.h"
 #include "solve/refinement.h"
+#include "toeplitz/determinant.h"
 #include "toeplitz/inversion_formula.h"
 
 namespace structsolve::gaussian {
@@ -23,6 +24,7 @@ constexpr double kImpatientDoubt = 1e-11;
 constexpr int kFormulaRefinements = 30;
 // Schur's algorithm takes about a minute at this product of size and bandwidth.
 constexpr double kMostSchurWork = 1e11;
+constexpr double kQuickSchurWork = 2e8;
 
 Buffer<double> mirroredDiagonals(View<double> column, double shift) {
   const Index n = column.size();
@@ -110,12 +112,9 @@ class ToeplitzPrecision final : public Precision {
     std::optional<Predictors<double>> fast = tryDoubling(t_.diagonals());
     const bool fastServes = fast && adopt(std::move(*fast));
     if (!patient && !(fastServes && doubt_ <= kImpatientDoubt)) fail(Code::kNotConverged, "K is ill conditioned");
+    if (!fastServes && correctDoubling()) return;
     if (!fastServes) adopt(predictBySchur(t_.firstColumn()));
-    // Refinement may be needed for the last digits of u, on which every trace rests.
-    if (doubt_ > kNoDoubt) {
-      formula_->prepareForMany();
-      solve(firstUnit(), u_);
-    }
+    refineColumn();
   }
 
   void solve(View<double> b, Span<double> x) const override {
@@ -176,6 +175,32 @@ class ToeplitzPrecision final : public Precision {
     auto unit = Buffer<double>::zeros(size());
     unit[0] = 1;
     return unit;
+  }
+
+  // Every trace rests on u.
+  void refineColumn() {
+    if (doubt_ <= kNoDoubt) return;
+    formula_->prepareForMany();
+    solve(firstUnit(), u_);
+  }
+
+  // Where Schur's algorithm would be slow, the residual of doubling may still correct its determinant.
+  bool correctDoubling() {
+    if (static_cast<double>(size()) * static_cast<double>(effectiveBandwidth(t_.firstColumn())) < kQuickSchurWork) {
+      return false;
+    }
+    try {
+      Predictors<double> predictors = predictByDoubling(t_.diagonals(), DoublingForm::kPositiveDefinite);
+      LogDeterminant<double> determinant = definiteDeterminant(t_, predictors);
+      determinant.multiplyByPowerOfTwo(static_cast<double>(t_.exponent()) * static_cast<double>(size()));
+      adopt(std::move(predictors));
+      logDeterminant_ = determinant.logAbs();
+      refineColumn();
+      return true;
+    } catch (const Error& error) {
+      if (!allowsNextRung(error)) throw;
+      return false;
+    }
   }
 
   // Tells whether the pivots are as good as a stable method's, or good enough.

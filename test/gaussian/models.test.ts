@@ -187,9 +187,11 @@ describe('at full size', () => {
     expectNear(a.information.data, b.information.data, 1e-9);
   });
 
-  test('a smooth kernel with a small jitter has the likelihood of its Cholesky factor', () => {
-    const n = 4000;
-    const K = stationary(n, (k) => smooth(100)(k) + 1e-6 * white(k));
+  test.each([
+    [4000, 100, 1e-6],
+    [16_000, 3000, 1e-4],
+  ])('a smooth kernel of size %i with a jitter has the likelihood of its Cholesky factor', (n, scale, jitter) => {
+    const K = stationary(n, (k) => smooth(scale)(k) + jitter * white(k));
     const x = createRandom(4).real(n);
     const y = K.multiply(x);
     const misfit = y.reduce((sum, value, k) => sum + value * x[k], 0);
@@ -272,6 +274,15 @@ describe('at full size', () => {
     const exact = -(150 * constant + 300 * (-2 * peak - constant) + misfit ** 2) / 2;
     const field = tabulate(150 ** 2, (k) => y[k % 150] * y[Math.floor(k / 150)]);
     expectNear([logLikelihood(kronecker(K, K), field).value], [exact], 1e-10);
+  });
+
+  test('the forecast of a smooth kernel past gaps has the variance that dense Cholesky gives', () => {
+    const [n, noise] = [1500, 1e-6];
+    const y = withGaps(new Float64Array(n), (k) => k % 400 === 5 || k > n - 5);
+    // Uneven noise takes the dense route.
+    const uneven = tabulate(n, (k) => noise * (1 + 1e-15 * (k % 5)));
+    const [fast, dense] = [noise, uneven].map((each) => predict(stationary(n, smooth(500)), y, { noise: each }));
+    expectNear(fast.variance.slice(-4), dense.variance.slice(-4), 1e-4);
   });
 
   test('a double root near the circle has the determinant of its model, and takes gaps and noise', () => {
