@@ -1,5 +1,6 @@
 #include "banded/band.h"
 
+#include <algorithm>
 #include <vector>
 
 #include "banded/band_kernels.h"

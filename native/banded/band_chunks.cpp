@@ -2,6 +2,7 @@
 // together with some rows on either side. Where the entries of the inverse decay away from the diagonal (Demko, Moss
 // and Smith 1984), as for dominant and well-conditioned definite bands, the cuts leave no trace inside the chunk.
 // O(n·w²), in one pass over the matrix that also measures the residual. It keeps no factors.
+#include <algorithm>
 #include <vector>
 
 #include "banded/band.h"

@@ -1,6 +1,8 @@
 // The method "band-lu" for a band whose entries vary: pivoted elimination, O(n·w²) for the width w. A ring is folded
 // into a band twice as wide, which keeps the growth bounded. Least squares eliminates on the augmented system
 // [α·I, B; B*, −λ²/α·I] (Björck 1967) with its halves interleaved, so no condition number is squared.
+#include <algorithm>
+
 #include "banded/band.h"
 #include "banded/renumbered.h"
 #include "solve/least_squares/factors.h"

@@ -4,6 +4,8 @@
 // 1974).
 #include "compose/sketch.h"
 
+#include <algorithm>
+
 #include "banded/band.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"

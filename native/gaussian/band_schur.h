@@ -3,6 +3,8 @@
 // and stops rotating once the columns repeat, so a kernel that decays costs far less than n².
 #pragma once
 
+#include <algorithm>
+
 #include "runtime/buffer.h"
 
 namespace structsolve::gaussian {

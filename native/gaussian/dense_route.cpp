@@ -1,4 +1,6 @@
 // The route by Cholesky's factorization of the observed covariance: for few observations, and as the last resort.
+#include <algorithm>
+
 #include "dense/cholesky.h"
 #include "dense/product.h"
 #include "dense/triangular.h"

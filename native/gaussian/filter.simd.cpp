@@ -3,6 +3,8 @@
 //   variance = d + p·P·pᵀ,  reach = q + A·P·pᵀ,  x ← A·x + reach·weight·residual,  P ← A·P·Aᵀ − weight·reach·reachᵀ.
 // A driven recurrence keeps the error's covariance itself, which gains q·qᵀ/d. That term is cancelled by hand, so that
 // near a unit root the huge variance of the series leaves no error in the later steps.
+#include <algorithm>
+
 #include "gaussian/filter.h"
 
 #include "gaussian/rows.h"

@@ -1,5 +1,7 @@
 #include "gaussian/precision.h"
 
+#include <algorithm>
+
 #include "runtime/vector_ops.h"
 
 namespace structsolve::gaussian {

@@ -1,4 +1,6 @@
 // The routes through the inverse of the whole covariance: a Toeplitz one, or any other by its verbs.
+#include <algorithm>
+
 #include "gaussian/gaps.h"
 #include "gaussian/problem.h"
 #include "runtime/vector_ops.h"

@@ -1,5 +1,7 @@
 #include "gaussian/recurrence.h"
 
+#include <algorithm>
+
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 

@@ -1,4 +1,6 @@
 // The routines behind logLikelihood and predict: they scale the problem, and take its cheapest route that serves.
+#include <algorithm>
+
 #include "dense/cholesky.h"
 #include "gaussian/filter.h"
 #include "gaussian/problem.h"

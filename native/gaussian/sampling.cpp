@@ -1,5 +1,7 @@
 // The routines behind sample. The first says how many normal numbers a draw takes, and the second makes it.
 // Cholesky's factorization is of K plus a few roundings on its diagonal, so that a singular K has one too.
+#include <algorithm>
+
 #include "dense/cholesky.h"
 #include "dense/product.h"
 #include "gaussian/band_schur.h"

@@ -3,6 +3,8 @@
 // The filter's residuals are v = L⁻¹·y, with C = L·S·Lᵀ. Were a derivative D the covariance of y, theirs would be
 // E = L⁻¹·D·L⁻ᵀ, which is quasiseparable on the states of D and of the filter together. Then tr(C⁻¹·D) = tr(S⁻¹·E),
 // α·D·α = (S⁻¹v)·E·(S⁻¹v) and tr(C⁻¹·D·C⁻¹·D′) = tr(S⁻¹·E·S⁻¹·E′), and each of those is one forward recursion.
+#include <algorithm>
+
 #include "gaussian/filter.h"
 #include "gaussian/rows.h"
 #include "runtime/task.h"

@@ -2,6 +2,8 @@
 //   Q(i, i) − Q(i − 1, i − 1) = (u[i]² − u[n − i]²)/u[0],  and  tr(Q·D) = Σ (n − i − j)·u[i]·D(i, j)·u[j]/u[0]
 // for any symmetric Toeplitz D. The derivative of the second along D′ gives tr(Q·D·Q·D′) (Ling and Lysy 2020).
 // u comes from doubling, or from Schur's algorithm where doubling has lost too much for the determinant.
+#include <algorithm>
+
 #include "gaussian/band_schur.h"
 #include "gaussian/covariance.h"
 #include "gaussian/precision.h"

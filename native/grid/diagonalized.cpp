@@ -6,6 +6,7 @@
 // gives the τ preconditioner (Bini & Di Benedetto 1990).
 #include "grid/diagonalized.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "grid/toeplitz_nd.h"

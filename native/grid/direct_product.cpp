@@ -1,5 +1,6 @@
 #include "grid/direct_product.h"
 
+#include <algorithm>
 #include <vector>
 
 #include "grid/frame.h"

@@ -1,5 +1,6 @@
 #include "grid/kernel.h"
 
+#include <algorithm>
 #include <vector>
 
 #include "grid/image.h"

@@ -1,5 +1,7 @@
 #include "quasiseparable/state_space.h"
 
+#include <algorithm>
+
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"

@@ -1,8 +1,10 @@
 // One stage of eigen or svd: a search on the matrix or on a shifted inverse (Ericsson and Ruhe 1980), or a dense
 // decomposition, and then the residuals of what it found. JavaScript chooses the shifts, since it plans their solves.
+#include <algorithm>
 #include <vector>
 
 #include "dense/spectral.h"
+#include "runtime/budget.h"
 #include "runtime/pool.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
@@ -12,7 +14,6 @@
 #include "solve/matrix_cache.h"
 #include "solve/registry.h"
 #include "spectra/lanczos.h"
-#include "runtime/budget.h"
 
 namespace structsolve {
 namespace {
@@ -63,7 +64,8 @@ struct Stage {
   void requireRoom() const {
     const auto length = static_cast<double>(a->columns() + (left.empty() ? 0 : a->rows()));
     const auto vectors = static_cast<double>(isDense() ? 4 * shorterSide() : basisSize() + 2 * search.count);
-    requireMemory(isDense() ? "the dense decomposition" : "the Lanczos vectors", bytesOf<S>(vectors * length), settings);
+    requireMemory(isDense() ? "the dense decomposition" : "the Lanczos vectors", bytesOf<S>(vectors * length),
+                  settings);
   }
 
   double sign;  // −1 for the smallest

@@ -1,5 +1,7 @@
 #include "spectra/lanczos.h"
 
+#include <algorithm>
+
 #include "dense/product.h"
 #include "dense/spectral.h"
 #include "runtime/pool.h"

@@ -3,6 +3,7 @@
 // multiple value. The number of products grows as the inverse square root of the relative gap.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 
 #include "solve/operator.h"
