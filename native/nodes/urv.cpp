@@ -49,7 +49,7 @@ void Urv<S>::traverse(bool upward, double flops, const Visit& visit) const {
     for (Index k = 2 * i; !isLeaf(i) && k <= 2 * i + 1; ++k) self(self, k);
     if (upward) visit(i);
   };
-  const Index split = std::min(kSubtrees, std::ssize(parts_) / 2);
+  const Index split = std::min<Index>(kSubtrees, std::ssize(parts_) / 2);
   for (Index step = 1; step <= split; step *= 2) {
     const Index first = upward ? split / step : step;
     checkpoint();
