@@ -1,4 +1,5 @@
 // Bands whose entries vary.
+
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import { commonLadder, LEAST_SQUARES_METHODS } from '../core/least_squares';
@@ -8,7 +9,7 @@ import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readList, requireWithinLimit } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import { StructuredMatrix } from '../matrix';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { concatenated, lengthOf, newDoubles } from '../vectors';
 import {
   adjointDiagonals,
@@ -164,7 +165,7 @@ export function readBand(fields: Record<string, unknown>, periodic: boolean, siz
  * const { x } = A.solve([7, 7, 8]); // 1, 1, 1
  * ```
  */
-export function banded<D extends VectorInput, L extends VectorInput = never, U extends VectorInput = never>(
+export function banded<D extends VectorInput = Untyped, L extends VectorInput = never, U extends VectorInput = never>(
   spec: BandedSpec<D, L, U>,
 ): StructuredMatrix<Join<FieldOf<D>, Join<FieldOf<L>, FieldOf<U>>>> {
   const fields = readFields(spec, 'the argument of banded', ['diagonal', 'lower', 'upper', 'periodic']);
@@ -181,7 +182,7 @@ export function banded<D extends VectorInput, L extends VectorInput = never, U e
  * diagonal([2, 4]).solve([1, 1]).x; // 0.5, 0.25
  * ```
  */
-export function diagonal<V extends VectorInput>(values: V): StructuredMatrix<FieldOf<V>> {
+export function diagonal<V extends VectorInput = Untyped>(values: V): StructuredMatrix<FieldOf<V>> {
   const line = readVector(values, 'values');
   return new Banded({ rows: lengthOf(line), columns: lengthOf(line), lines: new Map([[0, line]]) });
 }

@@ -2,7 +2,7 @@ import { registerKind } from '../core/document';
 import { readBoolean, readFields, readInteger, readScalar } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
-import type { Field, FieldOf, Join, Scalar, ScalarInput, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Scalar, ScalarInput, Untyped, Vector, VectorInput } from '../types';
 import { lengthOf } from '../vectors';
 import { Band, type Placed, readEntries, scalarsOf, vectorOf } from './band';
 
@@ -76,9 +76,9 @@ export function bandOf<F extends Field>(
  * ```
  */
 export function bandedToeplitz<
-  L extends VectorInput,
-  D extends ScalarInput,
-  U extends VectorInput,
+  L extends VectorInput = Untyped,
+  D extends ScalarInput = Untyped,
+  U extends VectorInput = Untyped,
   E extends ScalarInput = number,
 >(
   spec: BandedToeplitzSpec<L, D, U, E>,

@@ -3,7 +3,7 @@ import { fail } from '../errors';
 import { readDense } from '../input/dense';
 import { MAX_ITEMS, readBoolean, readFields, readInteger, requireWithinLimit } from '../input/scalars';
 import type { StructuredMatrix } from '../matrix';
-import type { DenseInput, FieldOfDense, Join, Scalar } from '../types';
+import type { DenseInput, FieldOfDense, Join, Scalar, Untyped } from '../types';
 import { concatenated } from '../vectors';
 import { Band, type Placed, readEntries, scalarsOf } from './band';
 
@@ -43,9 +43,9 @@ const KEYS = ['count', 'lower', 'diagonal', 'upper', 'periodic', 'entries'];
  * ```
  */
 export function blockTridiagonal<
-  L extends DenseInput,
-  D extends DenseInput,
-  U extends DenseInput,
+  L extends DenseInput = Untyped,
+  D extends DenseInput = Untyped,
+  U extends DenseInput = Untyped,
   E extends DenseInput = never,
 >(
   spec: BlockTridiagonalSpec<L, D, U, E>,

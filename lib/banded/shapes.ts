@@ -6,7 +6,7 @@ import { readBoolean, readFields, readInteger, readList, readNonnegative, toComp
 import { readRealVector, readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
 import { requireCorner, toeplitz } from '../toeplitz/toeplitz';
-import type { FieldOf, Join, RealInput, Scalar, ScalarInput, VectorInput } from '../types';
+import type { FieldOf, Join, RealInput, Scalar, ScalarInput, Untyped, VectorInput } from '../types';
 import { concatenated, lengthOf, mapParts, newDoubles } from '../vectors';
 import { type Placed, scalarsOf, vectorOf } from './band';
 import { type BandedToeplitzSpec, bandOf, readStencil, STENCIL_KEYS } from './banded_toeplitz';
@@ -73,9 +73,9 @@ function readRows(value: unknown, name: string, size: number): Scalar[][] {
  * ```
  */
 export function quasiPentadiagonal<
-  L extends VectorInput,
-  D extends ScalarInput,
-  U extends VectorInput,
+  L extends VectorInput = Untyped,
+  D extends ScalarInput = Untyped,
+  U extends VectorInput = Untyped,
   R extends VectorInput = never,
 >(
   spec: QuasiPentadiagonalSpec<L, D, U, R>,
@@ -117,7 +117,11 @@ function sum(a: Scalar, b: Scalar): Scalar {
  * const { x } = A.solve(new Float64Array(1000).fill(1));
  * ```
  */
-export function bandedCuplToeplitz<L extends VectorInput, D extends ScalarInput, U extends VectorInput>(
+export function bandedCuplToeplitz<
+  L extends VectorInput = Untyped,
+  D extends ScalarInput = Untyped,
+  U extends VectorInput = Untyped,
+>(
   spec: Omit<BandedToeplitzSpec<L, D, U>, 'periodic' | 'entries'>,
 ): StructuredMatrix<Join<Join<FieldOf<L>, FieldOf<U>>, FieldOf<D>>> {
   const stencil = readStencil(readFields(spec, 'the argument of bandedCuplToeplitz', STENCIL_KEYS));
@@ -138,7 +142,7 @@ export function bandedCuplToeplitz<L extends VectorInput, D extends ScalarInput,
  * const { x } = cuplToeplitz({ column: [7, 2, -1.5], row: [7, -1, 5] }).solve([1, 2, 3]);
  * ```
  */
-export function cuplToeplitz<C extends VectorInput, R extends VectorInput>(
+export function cuplToeplitz<C extends VectorInput = Untyped, R extends VectorInput = Untyped>(
   spec: CuplToeplitzSpec<C, R>,
 ): StructuredMatrix<Join<FieldOf<C>, FieldOf<R>>>;
 export function cuplToeplitz(spec: unknown): StructuredMatrix {

@@ -6,7 +6,7 @@ import { readFields, readInteger, readOptions } from '../input/scalars';
 import type { AsyncOptions } from '../options';
 import { TOEPLITZ_METHODS, toeplitzLadder } from '../toeplitz/ladder';
 import { readSymmetry, SIGNS, type Symmetry } from '../toeplitz/symmetry';
-import type { FieldOf, Join, Vector, VectorInput } from '../types';
+import type { FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf } from '../vectors';
 import { countMembers, readMembers } from './members';
 import { BATCH_KEYS, type BatchCall, type BatchOptions, type BatchSolution, batchResults } from './results';
@@ -75,8 +75,8 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
  * ```
  */
 export function solveToeplitzBatch<
-  C extends VectorInput,
-  B extends VectorInput,
+  C extends VectorInput = Untyped,
+  B extends VectorInput = Untyped,
   R extends VectorInput = never,
   N extends string = string,
 >(
@@ -100,8 +100,8 @@ export function solveToeplitzBatch(batch: unknown, options?: unknown): BatchSolu
  * ```
  */
 export function solveToeplitzBatchAsync<
-  C extends VectorInput,
-  B extends VectorInput,
+  C extends VectorInput = Untyped,
+  B extends VectorInput = Untyped,
   R extends VectorInput = never,
   N extends string = string,
 >(

@@ -3,7 +3,7 @@ import { nativeLadder, planFor, type Request } from '../core/plan';
 import { readAsyncOptions, run, runAsync } from '../core/run';
 import { readFields, readInteger, readOptions } from '../input/scalars';
 import type { AsyncOptions } from '../options';
-import type { FieldOf, Join, Vector, VectorInput } from '../types';
+import type { FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { isComplex } from '../vectors';
 import { countMembers, readMembers } from './members';
 import { BATCH_KEYS, type BatchCall, type BatchOptions, type BatchSolution, batchResults } from './results';
@@ -59,10 +59,10 @@ function prepare(batch: unknown, options: Record<string, unknown>, sync: boolean
  * ```
  */
 export function solveTridiagonalBatch<
-  L extends VectorInput,
-  D extends VectorInput,
-  U extends VectorInput,
-  B extends VectorInput,
+  L extends VectorInput = Untyped,
+  D extends VectorInput = Untyped,
+  U extends VectorInput = Untyped,
+  B extends VectorInput = Untyped,
   N extends string = string,
 >(
   batch: TridiagonalBatch<L, D, U, B>,
@@ -84,10 +84,10 @@ export function solveTridiagonalBatch(batch: unknown, options?: unknown): BatchS
  * ```
  */
 export function solveTridiagonalBatchAsync<
-  L extends VectorInput,
-  D extends VectorInput,
-  U extends VectorInput,
-  B extends VectorInput,
+  L extends VectorInput = Untyped,
+  D extends VectorInput = Untyped,
+  U extends VectorInput = Untyped,
+  B extends VectorInput = Untyped,
   N extends string = string,
 >(
   batch: TridiagonalBatch<L, D, U, B>,

@@ -7,7 +7,7 @@ import { fail } from '../errors';
 import { formatScalar, readFields } from '../input/scalars';
 import type { Traits } from '../matrix';
 import { StructuredMatrix } from '../matrix';
-import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join } from '../types';
+import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join, Untyped } from '../types';
 import { entryOf, isComplex } from '../vectors';
 import { adjointBlocks, type Blocks, firstDifference, isZeroAfterFirst, listOfBlocks, readBlocks } from './blocks';
 import {
@@ -123,7 +123,7 @@ function requireSharedCorner(column: Blocks, row: Blocks): void {
  * const { x, backwardError } = T.solve([1, 2, 3, 4]);
  * ```
  */
-export function blockToeplitz<C extends DenseInput, R extends DenseInput = never>(
+export function blockToeplitz<C extends DenseInput = Untyped, R extends DenseInput = never>(
   spec: BlockToeplitzSpec<C, R>,
 ): StructuredMatrix<Join<FieldOfDense<C>, FieldOfDense<R>>> {
   const fields = readFields(spec, 'the argument of blockToeplitz', KEYS);

@@ -5,7 +5,7 @@ import { DENSE, type MethodTable, type Request } from '../core/plan';
 import type { Steps } from '../core/step';
 import { readDense } from '../input/dense';
 import { StructuredMatrix } from '../matrix';
-import type { DenseInput, DenseMatrix, Field, FieldOfDense } from '../types';
+import type { DenseInput, DenseMatrix, Field, FieldOfDense, Untyped } from '../types';
 import { isComplex } from '../vectors';
 
 const METHODS: MethodTable = { dense: {}, gmres: {} };
@@ -51,7 +51,7 @@ export class Dense<F extends Field = Field> extends StructuredMatrix<F> {
  * dense([[2, 1], [0, 4]]).solve([3, 4]).x; // 1, 1
  * ```
  */
-export function dense<D extends DenseInput>(matrix: D): StructuredMatrix<FieldOfDense<D>> {
+export function dense<D extends DenseInput = Untyped>(matrix: D): StructuredMatrix<FieldOfDense<D>> {
   return new Dense(readDense(matrix, 'matrix'));
 }
 

@@ -18,7 +18,7 @@ import { readFields } from '../input/scalars';
 import { readMatrix, StructuredMatrix, type Traits } from '../matrix';
 import { KRYLOV_METHODS } from '../toeplitz/ladder';
 import { Toeplitz } from '../toeplitz/toeplitz';
-import type { Field, FieldOf, Join, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, VectorInput } from '../types';
 import { iterativeLadder } from './ladder';
 import { leafReach, narrowWidth } from './leaves';
 
@@ -102,7 +102,7 @@ export class ToeplitzPlusBand<F extends Field = Field> extends StructuredMatrix<
  */
 export function toeplitzPlusBand<
   F extends Field,
-  D extends VectorInput,
+  D extends VectorInput = Untyped,
   L extends VectorInput = never,
   U extends VectorInput = never,
 >(

@@ -9,7 +9,7 @@ import { readVectors } from '../input/dense';
 import { readFields } from '../input/scalars';
 import type { Traits } from '../matrix';
 import { readMatrix, StructuredMatrix } from '../matrix';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { concatenated, isComplex, mapParts } from '../vectors';
 
 /** The term U·V* of {@link plusLowRank}. */
@@ -139,7 +139,7 @@ function updateIn(matrix: StructuredMatrix): PlusLowRank<Field> | undefined {
  * const { x } = plusLowRank(T, { u: [[1, 0, 0]], v: [[0, 0, 2]] }).solve([1, 2, 3]);
  * ```
  */
-export function plusLowRank<F extends Field, U extends VectorInput, V extends VectorInput>(
+export function plusLowRank<F extends Field, U extends VectorInput = Untyped, V extends VectorInput = Untyped>(
   matrix: StructuredMatrix<F> | Factorization<F>,
   term: LowRankTerm<U, V>,
 ): StructuredMatrix<Join<F, Join<FieldOf<U>, FieldOf<V>>>>;

@@ -74,5 +74,4 @@ export function addon(): Addon {
 }
 
 /** In bytes: what the machine has, or what WebAssembly can address if that is less. */
-export const usableMemory = (): number =>
-  Math.min(totalMemory(), addon().simd() === 'wasm' ? 2 ** 32 : Infinity);
+export const usableMemory = (): number => Math.min(totalMemory(), addon().simd() === 'wasm' ? 2 ** 32 : Infinity);

@@ -5,7 +5,7 @@ import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, newDoubles } from '../vectors';
 import { type Equation, Generated } from './generated';
 import { generatorMinimisers, RANK_ONE_METHODS, rankOneLadder } from './ladder';
@@ -68,7 +68,7 @@ class Cauchy<F extends Field> extends Generated<F> {
  * const { x } = hilbert.solve([1, 0, 0]); // 9, −36, 30
  * ```
  */
-export function cauchy<T extends VectorInput, S extends VectorInput>(
+export function cauchy<T extends VectorInput = Untyped, S extends VectorInput = Untyped>(
   spec: CauchySpec<T, S>,
 ): StructuredMatrix<Join<FieldOf<T>, FieldOf<S>>> {
   const { t, s } = readFields(spec, 'the argument of cauchy', ['t', 's']);

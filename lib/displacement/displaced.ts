@@ -1,4 +1,5 @@
 // The matrices that are given by a displacement equation.
+
 import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
@@ -6,7 +7,7 @@ import type { Steps } from '../core/step';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix, Traits } from '../matrix';
-import type { Field, FieldOf, Join, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, VectorInput } from '../types';
 import { lengthOf } from '../vectors';
 import { columnsOf, describeColumns, hasComplex, readColumns, readSquareColumns, rowsOf } from './columns';
 import { type Equation, Generated } from './generated';
@@ -140,8 +141,8 @@ export class Displaced<F extends Field = Field> extends Generated<F> {
  * ```
  */
 export function displacementMatrix<
-  G extends VectorInput,
-  H extends VectorInput,
+  G extends VectorInput = Untyped,
+  H extends VectorInput = Untyped,
   L extends VectorInput = never,
   R extends VectorInput = never,
 >(
@@ -164,7 +165,12 @@ export function displacementMatrix<
  * const { x } = C.solve([1, 2, 3], { method: 'gko', pivoting: 'gu' });
  * ```
  */
-export function cauchyLike<G extends VectorInput, H extends VectorInput, T extends VectorInput, S extends VectorInput>(
+export function cauchyLike<
+  G extends VectorInput = Untyped,
+  H extends VectorInput = Untyped,
+  T extends VectorInput = Untyped,
+  S extends VectorInput = Untyped,
+>(
   spec: CauchyLikeSpec<G, H, T, S>,
 ): StructuredMatrix<Join<Join<FieldOf<G>, FieldOf<H>>, Join<FieldOf<T>, FieldOf<S>>>> {
   const fields = readFields(spec, 'the argument of cauchyLike', ['t', 's', 'g', 'h']);
@@ -185,9 +191,11 @@ export function cauchyLike<G extends VectorInput, H extends VectorInput, T exten
  * const { x } = V.solve([1, 6, 2]); // 1, 2, 3
  * ```
  */
-export function vandermondeLike<G extends VectorInput, H extends VectorInput, N extends VectorInput>(
-  spec: VandermondeLikeSpec<G, H, N>,
-): StructuredMatrix<Join<Join<FieldOf<G>, FieldOf<H>>, FieldOf<N>>> {
+export function vandermondeLike<
+  G extends VectorInput = Untyped,
+  H extends VectorInput = Untyped,
+  N extends VectorInput = Untyped,
+>(spec: VandermondeLikeSpec<G, H, N>): StructuredMatrix<Join<Join<FieldOf<G>, FieldOf<H>>, FieldOf<N>>> {
   const fields = readFields(spec, 'the argument of vandermondeLike', ['nodes', 'wrap', 'g', 'h']);
   const nodes = readVector(fields.nodes, 'nodes');
   const wrap = fields.wrap === undefined ? 2 : readWrap(fields.wrap, 'wrap');
@@ -207,7 +215,7 @@ export function vandermondeLike<G extends VectorInput, H extends VectorInput, N 
  * const { x } = hankelLike({ g: [[1, 0, 0], [2, 1, 3]], h: [[1, 4, 2], [1, 0, 0]] }).solve([1, 2, 3]);
  * ```
  */
-export function hankelLike<G extends VectorInput, H extends VectorInput>(
+export function hankelLike<G extends VectorInput = Untyped, H extends VectorInput = Untyped>(
   spec: GeneratorSpec<G, H>,
 ): StructuredMatrix<Join<FieldOf<G>, FieldOf<H>>> {
   const columns = readSquareColumns(spec, 'hankelLike');
@@ -226,7 +234,7 @@ export function hankelLike<G extends VectorInput, H extends VectorInput>(
  * const { x } = A.solve([1, 2, 3]);
  * ```
  */
-export function toeplitzPlusHankelLike<G extends VectorInput, H extends VectorInput>(
+export function toeplitzPlusHankelLike<G extends VectorInput = Untyped, H extends VectorInput = Untyped>(
   spec: GeneratorSpec<G, H>,
 ): StructuredMatrix<Join<FieldOf<G>, FieldOf<H>>> {
   const columns = readSquareColumns(spec, 'toeplitzPlusHankelLike');

@@ -1,4 +1,5 @@
 // Toeplitz and Hankel matrices between two triangular Toeplitz matrices. L(v) is lower triangular, with first column v.
+
 import type { Description, NativeQuasiTerm } from '../../binding';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
@@ -8,7 +9,7 @@ import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import { readMatrix, StructuredMatrix } from '../matrix';
 import { Toeplitz } from '../toeplitz/toeplitz';
-import type { Field, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { isComplex } from '../vectors';
 import { GENERATOR_METHODS, GENERATOR_MINIMISERS, generatorMinimisers, nodeLadder, shiftLadder } from './ladder';
 
@@ -123,7 +124,7 @@ class QuasiSum<F extends Field> extends StructuredMatrix<F> {
  * console.log(A.solve([1, 2, 3]).x, cholesky(A).toDense());
  * ```
  */
-export function quasiToeplitz<F extends Field, L extends VectorInput, R extends VectorInput = never>(
+export function quasiToeplitz<F extends Field, L extends VectorInput = Untyped, R extends VectorInput = never>(
   spec: QuasiSpec<F, L, R>,
 ): StructuredMatrix<Join<F, Join<FieldOf<L>, FieldOf<R>>>> {
   return new QuasiTerm('toeplitz', spec);
@@ -140,7 +141,7 @@ export function quasiToeplitz<F extends Field, L extends VectorInput, R extends 
  * const { x } = A.solve([1, 2, 3]);
  * ```
  */
-export function quasiHankel<F extends Field, L extends VectorInput, R extends VectorInput = never>(
+export function quasiHankel<F extends Field, L extends VectorInput = Untyped, R extends VectorInput = never>(
   spec: QuasiSpec<F, L, R>,
 ): StructuredMatrix<Join<F, Join<FieldOf<L>, FieldOf<R>>>> {
   return new QuasiTerm('hankel', spec);

@@ -4,7 +4,7 @@ import { commonLadder, LEAST_SQUARES_METHODS, LSQR } from '../core/least_squares
 import type { MethodTable, Request } from '../core/plan';
 import type { Steps } from '../core/step';
 import type { StructuredMatrix, Traits } from '../matrix';
-import type { Field, FieldOf, Join, VectorInput } from '../types';
+import type { Field, FieldOf, Join, Untyped, VectorInput } from '../types';
 import { type Columns, describeColumns, hasComplex, readSquareColumns, rowsOf } from './columns';
 import type { GeneratorSpec } from './displaced';
 import { type Equation, Generated } from './generated';
@@ -82,7 +82,7 @@ export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
  * const { x } = A.solve([1, 2, 3]);
  * ```
  */
-export function toeplitzLike<G extends VectorInput, H extends VectorInput>(
+export function toeplitzLike<G extends VectorInput = Untyped, H extends VectorInput = Untyped>(
   spec: GeneratorSpec<G, H>,
 ): StructuredMatrix<Join<FieldOf<G>, FieldOf<H>>> {
   return new ToeplitzLike(readSquareColumns(spec, 'toeplitzLike'));

@@ -5,7 +5,7 @@ import type { Steps } from '../core/step';
 import { readFields, readInteger } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
-import type { Field, FieldOf, RealInput, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, RealInput, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf } from '../vectors';
 import { countDistinct, scaled } from './columns';
 import { ConfluentVandermonde, readMultiplicities } from './confluent';
@@ -89,7 +89,9 @@ class Vandermonde<F extends Field> extends Generated<F> {
  * const line = vandermonde({ nodes: [0, 1, 2, 3], columns: 2 }).leastSquares([1, 3, 5, 7]).x; // 1 + 2t
  * ```
  */
-export function vandermonde<N extends VectorInput>(spec: ConfluentVandermondeSpec<N>): StructuredMatrix<FieldOf<N>> {
+export function vandermonde<N extends VectorInput = Untyped>(
+  spec: ConfluentVandermondeSpec<N>,
+): StructuredMatrix<FieldOf<N>> {
   const fields = readFields(spec, 'the argument of vandermonde', ['nodes', 'columns', 'multiplicities']);
   const nodes = readVector(fields.nodes, 'nodes');
   const repeated = readMultiplicities(fields.multiplicities, nodes);
@@ -107,7 +109,9 @@ export function vandermonde<N extends VectorInput>(spec: ConfluentVandermondeSpe
  * const { x } = chebyshevVandermonde({ nodes: [-1, 0, 1] }).solve([1, 0, 1]); // t² = T₀/2 + T₂/2
  * ```
  */
-export function chebyshevVandermonde<N extends VectorInput>(spec: VandermondeSpec<N>): StructuredMatrix<FieldOf<N>> {
+export function chebyshevVandermonde<N extends VectorInput = Untyped>(
+  spec: VandermondeSpec<N>,
+): StructuredMatrix<FieldOf<N>> {
   const { nodes, columns } = readFields(spec, 'the argument of chebyshevVandermonde', ['nodes', 'columns']);
   return new Vandermonde('chebyshevVandermonde', readVector(nodes, 'nodes'), columns);
 }

@@ -4,7 +4,7 @@ import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readList, readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
-import type { Field, FieldOf, Join, RealInput, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Join, RealInput, Untyped, Vector, VectorInput } from '../types';
 import { concatenated, isComplex, mapParts } from '../vectors';
 import { Factor } from './factor';
 import type { Inertia } from './factors';
@@ -80,7 +80,7 @@ const copyOfRange = (vector: Vector, start: number, end: number): Vector =>
  * const { L, inertia } = generalizedSchur({ g: [[1, 1, 1], w], signature: [1, -1], nodes: z });
  * ```
  */
-export function generalizedSchur<G extends VectorInput, D extends VectorInput = never>(
+export function generalizedSchur<G extends VectorInput = Untyped, D extends VectorInput = never>(
   generator: SchurGenerator<G, D>,
   options?: SchurOptions,
 ): SchurFactors<Join<FieldOf<G>, FieldOf<D>>>;
@@ -100,7 +100,7 @@ export function generalizedSchur(generator: unknown, options?: unknown): SchurFa
  * const { L, inertia } = await generalizedSchurAsync({ g: [[1, 1, 1], w], signature: [1, -1], nodes: z });
  * ```
  */
-export function generalizedSchurAsync<G extends VectorInput, D extends VectorInput = never>(
+export function generalizedSchurAsync<G extends VectorInput = Untyped, D extends VectorInput = never>(
   generator: SchurGenerator<G, D>,
   options?: SchurOptions & AsyncOptions,
 ): Promise<SchurFactors<Join<FieldOf<G>, FieldOf<D>>>>;

@@ -3,7 +3,7 @@ import { readTolerance } from '../core/settings';
 import { fail } from '../errors';
 import { readOptions } from '../input/scalars';
 import { readVector } from '../input/vectors';
-import type { Field, FieldOf, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf } from '../vectors';
 
 const DEFAULT_TOLERANCE = 1e-6;
@@ -30,7 +30,7 @@ export interface OrthogonalRecurrence<F extends Field = Field> {
  * const { alpha, beta } = orthogonalRecurrence([1, 0, 1, 0, 3, 0]); // Hermite's: beta is [1, 1, 2]
  * ```
  */
-export function orthogonalRecurrence<M extends VectorInput>(
+export function orthogonalRecurrence<M extends VectorInput = Untyped>(
   moments: M,
   options?: { tolerance?: number },
 ): OrthogonalRecurrence<FieldOf<M>>;

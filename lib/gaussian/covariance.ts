@@ -20,7 +20,7 @@ export function readCovariance(value: unknown, name: string, size?: number): Str
   return matrix;
 }
 
-/** `toeplitz2d` overrides `spec` with its own form. */
+/** @internal `toeplitz2d` overrides `spec` with its own form. */
 export const convolutionOf = (K: ToeplitzNd): Convolution => ToeplitzNd.prototype.spec.call(K) as Convolution;
 
 /** The convolution that a stationary covariance on a grid is. */

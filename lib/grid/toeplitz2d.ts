@@ -3,7 +3,7 @@ import { fail, reject } from '../errors';
 import { readDense } from '../input/dense';
 import { readFields, readInteger } from '../input/scalars';
 import type { StructuredMatrix } from '../matrix';
-import type { DenseInput, DenseMatrix, Field, FieldOfDense } from '../types';
+import type { DenseInput, DenseMatrix, Field, FieldOfDense, Untyped } from '../types';
 import { type Convolution, ToeplitzNd } from './toeplitz_nd';
 
 /** The argument of {@link toeplitz2d}. */
@@ -45,7 +45,7 @@ class Toeplitz2d<F extends Field> extends ToeplitzNd<F> {
  * const { x } = blur.leastSquares(blurred, { damping: 0.01 });
  * ```
  */
-export function toeplitz2d<K extends DenseInput>(spec: Toeplitz2dSpec<K>): StructuredMatrix<FieldOfDense<K>> {
+export function toeplitz2d<K extends DenseInput = Untyped>(spec: Toeplitz2dSpec<K>): StructuredMatrix<FieldOfDense<K>> {
   const { kernel: given, shape } = readFields(spec, 'the argument of toeplitz2d', KEYS);
   if (!Array.isArray(shape) || shape.length !== 2) reject('shape', '[height, width]', shape);
   const [height, width] = [readInteger(shape[0], 'shape[0]', 1), readInteger(shape[1], 'shape[1]', 1)];

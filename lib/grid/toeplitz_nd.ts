@@ -10,7 +10,7 @@ import { readChoice, readFields, readInteger, readList, requireWithinLimit } fro
 import { readVector } from '../input/vectors';
 import { StructuredMatrix, type Traits } from '../matrix';
 import { Toeplitz } from '../toeplitz/toeplitz';
-import type { Field, FieldOf, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, Untyped, Vector, VectorInput } from '../types';
 import { conjugated, isComplex, mapParts, newDoubles } from '../vectors';
 import {
   type Boundary,
@@ -171,7 +171,7 @@ function asToeplitz({ kernel: { data }, shape: [size], origin: [origin] }: Convo
  * const { x, method } = blur.solve(blur.multiply([1, 2, 3, 4, 5, 6])); // by 'cosine-transform'
  * ```
  */
-export function toeplitzNd<V extends VectorInput>(spec: ToeplitzNdSpec<V>): StructuredMatrix<FieldOf<V>>;
+export function toeplitzNd<V extends VectorInput = Untyped>(spec: ToeplitzNdSpec<V>): StructuredMatrix<FieldOf<V>>;
 export function toeplitzNd(spec: unknown): StructuredMatrix {
   const fields = readFields(spec, 'the argument of toeplitzNd', KEYS);
   const shape = readSides(fields.shape, 'shape');

@@ -4,7 +4,7 @@ import type { MethodTable } from '../core/plan';
 import { type Steps, stepsOf } from '../core/step';
 import { readFields, readInteger } from '../input/scalars';
 import { StructuredMatrix } from '../matrix';
-import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join, Vector } from '../types';
+import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join, Untyped, Vector } from '../types';
 import { concatenated, isComplex, mapParts } from '../vectors';
 import { readBlocks } from './blocks';
 
@@ -79,7 +79,11 @@ class BlockHessenberg<F extends Field> extends StructuredMatrix<F> {
  * const { x, method } = A.solve(new Float64Array(1000).fill(1)); // by 'cyclic-reduction'
  * ```
  */
-export function blockHessenberg<L extends DenseInput, D extends DenseInput, U extends BlocksInput>(
+export function blockHessenberg<
+  L extends DenseInput = Untyped,
+  D extends DenseInput = Untyped,
+  U extends BlocksInput = Untyped,
+>(
   spec: BlockHessenbergSpec<L, D, U>,
 ): StructuredMatrix<
   Join<

@@ -1,9 +1,10 @@
 // Quasiseparable matrices from other descriptions.
+
 import { run } from '../core/run';
 import { readTolerance } from '../core/settings';
 import { readDense } from '../input/dense';
 import { readFields, readInteger, readOptions } from '../input/scalars';
-import type { DenseInput, FieldOfDense, RealInput } from '../types';
+import type { DenseInput, FieldOfDense, RealInput, Untyped } from '../types';
 import { isComplex } from '../vectors';
 import { MAX_ORDER, Quasiseparable, readModel, realizationOf } from './quasiseparable';
 
@@ -38,7 +39,7 @@ export interface ArmaSpec {
  * console.log(quasiseparableFromDense(rows, { tolerance: 1e-8 }).orders);
  * ```
  */
-export function quasiseparableFromDense<D extends DenseInput>(
+export function quasiseparableFromDense<D extends DenseInput = Untyped>(
   matrix: D,
   options?: RealizeOptions,
 ): Quasiseparable<FieldOfDense<D>> {

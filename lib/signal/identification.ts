@@ -1,11 +1,12 @@
 // The two unknowns of a convolution: the filter between two signals, and the signal behind a filter.
+
 import { LEAST_SQUARES_KEYS } from '../core/settings';
 import { fail } from '../errors';
 import { readChoice, readFields, readInteger, readOptions } from '../input/scalars';
 import { memoryOf, readVector, requireDisjoint } from '../input/vectors';
 import type { LeastSquaresOptions, LeastSquaresSolution } from '../options';
 import { Toeplitz } from '../toeplitz/toeplitz';
-import type { FieldOf, Join, Vector, VectorInput } from '../types';
+import type { FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { lengthOf, mapParts, newDoubles } from '../vectors';
 
 /** The options of {@link identifyFilter}: its own two, and those of `leastSquares`. */
@@ -50,7 +51,11 @@ function convolutionMatrix(taps: Vector, first: number, rows: number, columns: n
  * const { x: taps, residualNorm } = identifyFilter([1, 2, 0, -1], [2, 5, 2, -2], { length: 2 }); // 2, 1
  * ```
  */
-export function identifyFilter<I extends VectorInput, O extends VectorInput, N extends string = string>(
+export function identifyFilter<
+  I extends VectorInput = Untyped,
+  O extends VectorInput = Untyped,
+  N extends string = string,
+>(
   input: I,
   output: O,
   options: IdentifyFilterOptions<Vector<Join<FieldOf<I>, FieldOf<O>>>, N>,
@@ -80,7 +85,7 @@ export function identifyFilter(givenInput: unknown, givenOutput: unknown, option
  * const smooth = deconvolve([4, 6, 4, 1], [0.25, 0.5, 0.25], { mode: 'same', damping: 0.01 });
  * ```
  */
-export function deconvolve<O extends VectorInput, K extends VectorInput, N extends string = string>(
+export function deconvolve<O extends VectorInput = Untyped, K extends VectorInput = Untyped, N extends string = string>(
   output: O,
   kernel: K,
   options?: DeconvolveOptions<Vector<Join<FieldOf<O>, FieldOf<K>>>, N>,

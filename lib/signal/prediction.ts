@@ -1,4 +1,5 @@
 // Autocovariances and the autoregressions that they determine.
+
 import { type BatchFailure, countMembers, readMembers, takeFailures } from '../batch/members';
 import { run } from '../core/run';
 import { requireMemory } from '../core/settings';
@@ -7,7 +8,7 @@ import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readOptions } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
-import type { Field, FieldOf, RealInput, Vector, VectorInput } from '../types';
+import type { Field, FieldOf, RealInput, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles, newVector } from '../vectors';
 
 /** The model `x[t] = Σ coefficients[k]·x[t-1-k] + noise`. */
@@ -92,7 +93,7 @@ function* fitSeries(
  * const { coefficients, variance } = levinson([1, 0.5, 0.25]); // [0.5, 0] and 0.75
  * ```
  */
-export function levinson<V extends VectorInput>(
+export function levinson<V extends VectorInput = Untyped>(
   autocovariance: V,
   options?: { order?: number },
 ): Autoregression<FieldOf<V>>;
@@ -116,7 +117,7 @@ export function levinson(given: unknown, options?: unknown): Autoregression {
  * const { coefficients, reflection, variance } = yuleWalker([1, 3, 2, 5, 4, 6, 5, 8], { order: 2 });
  * ```
  */
-export function yuleWalker<V extends VectorInput>(
+export function yuleWalker<V extends VectorInput = Untyped>(
   series: V,
   options: AutoregressionOptions,
 ): Autoregression<FieldOf<V>>;
@@ -135,7 +136,10 @@ export function yuleWalker(series: unknown, options: unknown): Autoregression {
  * const { coefficients, reflection, variance } = burg([1, 3, 2, 5, 4, 6, 5, 8], { order: 2 });
  * ```
  */
-export function burg<V extends VectorInput>(series: V, options: AutoregressionOptions): Autoregression<FieldOf<V>>;
+export function burg<V extends VectorInput = Untyped>(
+  series: V,
+  options: AutoregressionOptions,
+): Autoregression<FieldOf<V>>;
 export function burg(series: unknown, options: unknown): Autoregression {
   return now(fitSeries('burg', series, readFields(options, 'options', FIT_KEYS)));
 }
@@ -150,7 +154,7 @@ export function burg(series: unknown, options: unknown): Autoregression {
  * const { coefficients } = await burgAsync([1, 3, 2, 5, 4, 6, 5, 8], { order: 2 });
  * ```
  */
-export function burgAsync<V extends VectorInput>(
+export function burgAsync<V extends VectorInput = Untyped>(
   series: V,
   options: AutoregressionOptions & AsyncOptions,
 ): Promise<Autoregression<FieldOf<V>>>;
@@ -169,7 +173,7 @@ export function burgAsync(series: unknown, options: unknown): Promise<Autoregres
  * autocovariance([1, 2, 3, 4], { maxLag: 1 }); // [1.25, 0.3125]
  * ```
  */
-export function autocovariance<V extends VectorInput>(
+export function autocovariance<V extends VectorInput = Untyped>(
   series: V,
   options?: { maxLag?: number; removeMean?: boolean },
 ): Vector<FieldOf<V>>;
@@ -193,7 +197,7 @@ export function autocovariance(given: unknown, options?: unknown): Vector {
  * console.log(coefficients, failures); // [0.5, NaN, -0.25], [{ index: 1, code: 'ERR_NOT_POSITIVE_DEFINITE' }]
  * ```
  */
-export function levinsonBatch<V extends VectorInput>(
+export function levinsonBatch<V extends VectorInput = Untyped>(
   batch: { size: number; autocovariances: V },
   options?: { order?: number },
 ): AutoregressionBatch<FieldOf<V>>;
@@ -212,7 +216,7 @@ export function levinsonBatch(batch: unknown, options?: unknown): Autoregression
  * console.log(coefficients, failures); // [0.5, NaN, -0.25], [{ index: 1, code: 'ERR_NOT_POSITIVE_DEFINITE' }]
  * ```
  */
-export function levinsonBatchAsync<V extends VectorInput>(
+export function levinsonBatchAsync<V extends VectorInput = Untyped>(
   batch: { size: number; autocovariances: V },
   options?: { order?: number } & AsyncOptions,
 ): Promise<AutoregressionBatch<FieldOf<V>>>;
@@ -259,7 +263,10 @@ function* fitFrames(given: unknown, borrow: boolean, fields: Record<string, unkn
  * const { coefficients, variance } = lpcBatch(signal, { frameLength: 400, hop: 160, order: 16, window });
  * ```
  */
-export function lpcBatch<V extends VectorInput>(signal: V, options: LpcOptions): AutoregressionBatch<FieldOf<V>>;
+export function lpcBatch<V extends VectorInput = Untyped>(
+  signal: V,
+  options: LpcOptions,
+): AutoregressionBatch<FieldOf<V>>;
 export function lpcBatch(signal: unknown, options: unknown): AutoregressionBatch {
   return now(fitFrames(signal, true, readFields(options, 'options', LPC_KEYS)));
 }
@@ -274,7 +281,7 @@ export function lpcBatch(signal: unknown, options: unknown): AutoregressionBatch
  * const { coefficients } = await lpcBatchAsync([1, 3, 2, 5, 4, 6], { frameLength: 4, hop: 2, order: 1 });
  * ```
  */
-export function lpcBatchAsync<V extends VectorInput>(
+export function lpcBatchAsync<V extends VectorInput = Untyped>(
   signal: V,
   options: LpcOptions & AsyncOptions,
 ): Promise<AutoregressionBatch<FieldOf<V>>>;

@@ -1,10 +1,11 @@
 // Discrete Fourier transforms, convolution and correlation.
+
 import { run } from '../core/run';
 import { requireMemory } from '../core/settings';
 import { StructSolveError } from '../errors';
 import { readChoice, readInteger, readOptions } from '../input/scalars';
 import { borrowVector, memoryOf, readOutput, requireDisjoint, requireFinite } from '../input/vectors';
-import type { ComplexVector, FieldOf, Join, Vector, VectorInput } from '../types';
+import type { ComplexVector, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, newVector } from '../vectors';
 
 /** The options of {@link fft} and {@link ifft}. */
@@ -111,7 +112,7 @@ function windowOf(mode: string, m: number, n: number): [first: number, count: nu
  * const smoothed = convolve([4, 8, 4, 0], [0.25, 0.5, 0.25], { mode: 'same' }); // 4, 6, 4, 1
  * ```
  */
-export function convolve<A extends VectorInput, B extends VectorInput>(
+export function convolve<A extends VectorInput = Untyped, B extends VectorInput = Untyped>(
   a: A,
   b: B,
   options?: ConvolveOptions<Vector<Join<FieldOf<A>, FieldOf<B>>>>,
@@ -139,7 +140,7 @@ export function convolve(givenA: unknown, givenB: unknown, options?: unknown): V
  * correlate([0, 1, 2], [1, 2, 0], { maxLag: 1 }); // 0, 2, 5: a is b delayed by 1
  * ```
  */
-export function correlate<A extends VectorInput, B extends VectorInput>(
+export function correlate<A extends VectorInput = Untyped, B extends VectorInput = Untyped>(
   a: A,
   b: B,
   options?: { maxLag?: number },

@@ -5,7 +5,7 @@ import { run } from '../core/run';
 import { fail } from '../errors';
 import { readDense } from '../input/dense';
 import { readFields, readInteger } from '../input/scalars';
-import type { DenseInput, DenseMatrix, Field, FieldOfDense, Vector } from '../types';
+import type { DenseInput, DenseMatrix, Field, FieldOfDense, Untyped, Vector } from '../types';
 import { isComplex } from '../vectors';
 
 /** The model `x[t] - mean = Σ coefficients[k] · (x[t-1-k] - mean) + noise`. */
@@ -40,7 +40,7 @@ function requireEnoughRows({ rows, columns }: DenseMatrix, order: number): void 
  * const { coefficients, covariance, mean } = vectorAutoregression(series, { order: 2 });
  * ```
  */
-export function vectorAutoregression<D extends DenseInput>(
+export function vectorAutoregression<D extends DenseInput = Untyped>(
   series: D,
   options: { order: number },
 ): VectorAutoregression<FieldOfDense<D>>;

@@ -69,12 +69,6 @@ class GkoFactorization final : public Factorization<S> {
     return gkoBytes(elimination_.size, elimination_.rank) + lower_.bytes() + upper_.bytes();
   }
 
-  // Pivoting leaves a pivot near the least singular value, in all but contrived matrices.
-  double inverseBound() const override {
-    return 4 * static_cast<double>(elimination_.size) *
-           largestPart<Work>(elimination_.inversePivots.first(elimination_.size));
-  }
-
   void prepareForMany() override {
     storeWithin(elimination_.rank >= kMinRankToStoreForMany ? kMaxStoredBytes : kCachedBytes);
   }

@@ -320,6 +320,9 @@ void solveCertified(const Matrix<S>& a, const Ladder& ladder, std::span<Side<S>>
     for (Side<S>& side : sides) {
       if (largestPart(side.b) != 0) fail(Code::kSingular, "the matrix is zero, and b is not");
       setZero(side.x);
+      side.certificate.singular = true;
+      side.certificate.rcond = 0;
+      side.certificate.forwardErrorBound = kInfinity;
     }
     return;
   }

@@ -8,7 +8,8 @@ import { entryPoints } from '../../scripts/support/typescript.mjs';
 const ts = createRequire(import.meta.url)('typescript');
 
 const shipped = readdirSync(inRoot('dist'), { recursive: true })
-  .filter((file) => /\.d\.m?ts$/.test(file))
+  // Nothing public refers to the WebAssembly host's declarations.
+  .filter((file) => /\.d\.m?ts$/.test(file) && !file.startsWith('wasm'))
   .map((file) => inRoot('dist', file));
 const options = {
   strict: true,

@@ -44,3 +44,8 @@ test('each member of a batch is certified, or listed as failed and ill condition
   });
   fc.assert(property, { seed: 1, numRuns: 15 });
 });
+
+test('large pivots do not hide a singular matrix', () => {
+  const drawn = { kind: 'vandermonde', n: 256, extraColumns: 0, complex: true, exponent: 0, seed: 540616936 };
+  expect(breachesOf({ ...drawn, adjoint: false }, new Tally())).toEqual([]);
+});

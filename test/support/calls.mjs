@@ -99,7 +99,8 @@ const limits = { tolerance: 1e-10, maxMemory: 1e9 };
 const choices = { ...limits, method: 'auto', preconditioner: 'none', pivoting: 'auto', maxIterations: 50 };
 const one = { ...limits, out: new Float64Array(3), onSingular: 'throw', condition: true };
 const many = { ...one, out: [new Float64Array(3), complexZeros(3)] };
-const fitting = { ...choices, ...one, damping: 0.1 };
+const [guess, guesses] = [{ initialGuess: [1, 0, 1] }, { initialGuess: [[1, 0, 1], [0, 1, 0]] }];
+const fitting = { ...choices, ...one, ...guess, damping: 0.1 };
 const factors = T.factor();
 const L = root.cholesky(T);
 const G = root.generatorOf(T);
@@ -124,17 +125,17 @@ const verbs = [
     accuracy: 'full',
   }),
   ...[
-    ['solve', b, { ...choices, ...one, accuracy: 'full' }],
-    ['solveMany', [b, complexB], { ...choices, ...many, accuracy: 'full' }],
+    ['solve', b, { ...choices, ...one, ...guess, accuracy: 'full' }],
+    ['solveMany', [b, complexB], { ...choices, ...many, ...guesses, accuracy: 'full' }],
     ['leastSquares', b, fitting],
-    ['leastSquaresMany', [b, complexB], { ...fitting, ...many }],
+    ['leastSquaresMany', [b, complexB], { ...fitting, ...many, ...guesses }],
     ['factor', choices],
     ['logDet', choices],
     ['rcond', choices],
   ].flatMap(([name, ...values]) => withAsync({ name: `StructuredMatrix.${name}`, values }, T)),
-  ...withAsync({ name: 'Factorization.solve', values: [b, { ...one, accuracy: 'full' }] }, factors),
+  ...withAsync({ name: 'Factorization.solve', values: [b, { ...one, ...guess, accuracy: 'full' }] }, factors),
   ...withAsync(
-    { name: 'Factorization.solveMany', values: [[b, complexB], { ...many, accuracy: 'backward' }] },
+    { name: 'Factorization.solveMany', values: [[b, complexB], { ...many, ...guesses, accuracy: 'backward' }] },
     factors,
   ),
   method(factors, 'Factorization.logDetAsync', control),
