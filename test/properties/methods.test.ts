@@ -27,6 +27,8 @@ test.each(Object.keys(classes))('each method of %s solves a fair matrix by its o
     const { reference, random } = build({ kind, seed, ...shape });
     const { matrix, dense } = reference;
     if (matrix.rows !== matrix.columns || !(reference.condition < 1e4)) continue;
+    // It has simplified, and has the methods of another class.
+    if (kind === 'composite' && matrix.kind === 'toeplitz') continue;
     const x = random.real(matrix.rows);
     for (const method of namesIn(matrix)) {
       offered.add(method);
@@ -46,7 +48,7 @@ test.each(Object.keys(classes))('each method of %s solves a fair matrix by its o
     }
   }
   expect(offered.size).toBeGreaterThan(0);
-  expect([...offered].filter((method) => !served.has(method) && method !== UNDRAWN[kind])).toEqual([]);
+  expect([...offered].filter((method) => !served.has(method) && method !== UNDRAWN[kind]).join()).toBe('');
 });
 
 test('the types know every name that a matrix takes', () => {

@@ -158,6 +158,6 @@ describe('the least norm', () => {
 });
 
 test('the zero matrix is flagged when b is zero too', () => {
-  const result = toeplitz({ column: [0, 0, 0] }).solve([0, 0, 0], { onSingular: 'return', condition: true });
+  const result = lib.toeplitz({ column: [0, 0, 0] }).solve([0, 0, 0], { onSingular: 'return', condition: true });
   expect(result).toMatchObject({ x: new Float64Array(3), singular: true, rcond: 0, forwardErrorBound: Infinity });
 });

@@ -30,6 +30,10 @@ assert(factors.bytes > 0 && factors.rcond() > 0 && factors.logDet().sign === 1 &
 library.cholesky(library.armaCovariance({ size: 3, ar: [0.5] }));
 library.generatorOf(library.vandermonde({ nodes: [0, 1, 2] }));
 library.caratheodoryFejer([0.5, 0.3]).stateSpace();
+library.inverse(library.armaCovariance({ size: 3, ar: [0.5] }));
+library.sample(library.diagonal([1, 2, 3]));
+for (const call of calls) if (call.name === 'stateSpaceCovariance') call.run(...call.values).realization();
+native.run('countWork', Infinity, 'bytes', factors.handle);
 native.run = run;
 
 const disposed = T.factor();

@@ -99,7 +99,15 @@ const limits = { tolerance: 1e-10, maxMemory: 1e9 };
 const choices = { ...limits, method: 'auto', preconditioner: 'none', pivoting: 'auto', maxIterations: 50 };
 const one = { ...limits, out: new Float64Array(3), onSingular: 'throw', condition: true };
 const many = { ...one, out: [new Float64Array(3), complexZeros(3)] };
-const [guess, guesses] = [{ initialGuess: [1, 0, 1] }, { initialGuess: [[1, 0, 1], [0, 1, 0]] }];
+const [guess, guesses] = [
+  { initialGuess: [1, 0, 1] },
+  {
+    initialGuess: [
+      [1, 0, 1],
+      [0, 1, 0],
+    ],
+  },
+];
 const fitting = { ...choices, ...one, ...guess, damping: 0.1 };
 const factors = T.factor();
 const L = root.cholesky(T);
