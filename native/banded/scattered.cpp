@@ -15,7 +15,8 @@ Method<S> scatteredGmres(const BandedToeplitz<S>& a, const Rung& rung) {
   const auto preconditioner = [&a, rung] {
     std::vector<SparseEntry<S>> near;
     for (const SparseEntry<S>& entry : a.entries()) {
-      if (entry.row - entry.column <= a.reachBelow() && entry.column - entry.row <= a.reachAbove()) near.push_back(entry);
+      if (entry.row - entry.column <= a.reachBelow() && entry.column - entry.row <= a.reachAbove())
+        near.push_back(entry);
     }
     return eliminationMethod(BandedToeplitz<S>(a.size(), a.stencil(), a.periodic(), std::move(near)), rung).factor();
   };

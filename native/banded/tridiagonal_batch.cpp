@@ -80,7 +80,8 @@ class TridiagonalBatch {
         fail(Code::kNotFinite, "an entry is not finite");
       }
       const int exponent = normalizeExponent<S>(entries);
-      const Certificate certificate = solveCertified<S>(Band<S>({n, n, 1, 1}, std::move(entries), exponent), ladder_, b, x);
+      const Certificate certificate =
+          solveCertified<S>(Band<S>({n, n, 1, 1}, std::move(entries), exponent), ladder_, b, x);
       if (certificate.singular) fail(Code::kSingular, "the matrix is singular to working precision");
       if (!bounds_.empty()) bounds_[member] = certificate.forwardErrorBound;
       return certificate.backwardError;

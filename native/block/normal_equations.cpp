@@ -7,11 +7,11 @@
 #include "dense/cholesky.h"
 #include "dense/product.h"
 #include "dense/triangular.h"
+#include "generators/normal_factors.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
-#include "generators/normal_factors.h"
 
 namespace structsolve {
 namespace {
@@ -60,7 +60,7 @@ const MethodEntry<BlockToeplitz, blockSeminormalMethod<double>, blockSeminormalM
 template <Scalar S>
 FactorizationPtr<S> factorBlockNormal(const BlockToeplitz<S>& t, double damping) {
   try {
-    classical::PackedTriangle<S> triangle(classical::Half::kLower, std::min(t.rows(), t.columns()));
+    generators::PackedTriangle<S> triangle(generators::Half::kLower, std::min(t.rows(), t.columns()));
     blockCholesky<S>(normalGenerator(t, damping), [&](Index first, DenseView<S> columns) {
       for (Index j = 0; j < columns.columns(); ++j) copy(columns.column(j).from(j), triangle.column(first + j));
     });

@@ -29,7 +29,8 @@ class DenseLeaf final : public Matrix<S> {
 
  private:
   explicit DenseLeaf(Dense<S> entries) : Matrix<S>(entries.rows(), entries.columns()), entries_(std::move(entries)) {
-    if (!isFinite(largestPart(entries_.entries()))) fail(Code::kNotFinite, "a dense matrix has an entry that is not finite");
+    if (!isFinite(largestPart(entries_.entries())))
+      fail(Code::kNotFinite, "a dense matrix has an entry that is not finite");
     this->exponent_ = normalizeExponent(entries_.entries());
   }
 

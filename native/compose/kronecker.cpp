@@ -98,12 +98,13 @@ class Kronecker final : public Composite<S> {
     std::vector<Sizes> each;
     for (const MatrixPtr<S>& part : this->parts()) each.push_back(sizesOfPart(*part));
     return {this->rows(), this->columns(), [this, each](bool adjoint, View<double> weights, Span<double> sizes) {
-              alongAxes<double>(adjoint, weights, sizes, [&](std::size_t k, DenseView<double> from, DenseSpan<double> to) {
-                mapLines<double>(from, to, [&](View<double> line, Span<double> image) {
-                  each[k].measure(adjoint, line, image);
-                  scale<double>(weights_[k], image, image);
-                });
-              });
+              alongAxes<double>(adjoint, weights, sizes,
+                                [&](std::size_t k, DenseView<double> from, DenseSpan<double> to) {
+                                  mapLines<double>(from, to, [&](View<double> line, Span<double> image) {
+                                    each[k].measure(adjoint, line, image);
+                                    scale<double>(weights_[k], image, image);
+                                  });
+                                });
             }};
   }
 
@@ -166,7 +167,8 @@ class Kronecker final : public Composite<S> {
     std::vector<PreciseProduct<S>> each;
     for (const MatrixPtr<S>& part : this->parts()) each.push_back(part->preciseProduct(bits));
     return [this, each](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
-      // The low parts go along as a second half of the lines: an axis of length two, the slowest at first and the fastest at last.
+      // The low parts go along as a second half of the lines: an axis of length two, the slowest at first and the
+      // fastest at last.
       const auto padded = Buffer<S>::zeros(2 * x.size());
       copy<S>(x, padded);
       const Buffer<S> result(2 * sum.size());
@@ -238,7 +240,8 @@ Method<S> kroneckerByFactors(const Kronecker<S>& a, const Rung& rung) {
 }
 
 const StructureEntry<Kronecker> kroneckerEntry{"kronecker"};
-const MethodEntry<Kronecker, kroneckerByFactors<double>, kroneckerByFactors<Complex>> kroneckerMethodEntry{"by-factors"};
+const MethodEntry<Kronecker, kroneckerByFactors<double>, kroneckerByFactors<Complex>> kroneckerMethodEntry{
+    "by-factors"};
 
 }  // namespace
 }  // namespace structsolve

@@ -86,7 +86,8 @@ class Product final : public Composite<S> {
   }
 
   void multiplyByParts(bool adjoint, View<S> x, Span<S> y) const override {
-    chain<S>(adjoint, x, y, [&](std::size_t k, View<S> from, Span<S> to) { multiplyBy<S>(*this->parts()[k], adjoint, from, to); });
+    chain<S>(adjoint, x, y,
+             [&](std::size_t k, View<S> from, Span<S> to) { multiplyBy<S>(*this->parts()[k], adjoint, from, to); });
   }
 
   void columnByParts(Index j, Span<S> entries) const override {

@@ -20,7 +20,8 @@ class Selection {
 
   Selection(Index length, View<double> given) : length_(length) {
     for (Index k = 0; k < given.size(); ++k) {
-      if (!(given[k] >= 0 && given[k] < static_cast<double>(length))) fail(Code::kShape, "an index lies outside the matrix");
+      if (!(given[k] >= 0 && given[k] < static_cast<double>(length)))
+        fail(Code::kShape, "an index lies outside the matrix");
       indices_.push_back(static_cast<Index>(given[k]));
     }
   }
@@ -101,7 +102,8 @@ class Submatrix final : public Composite<S> {
   Sizes sizes() const override {
     return {this->rows(), this->columns(),
             [this, ofWhole = sizesOfPart(whole())](bool adjoint, View<double> weights, Span<double> sizes) {
-              through<double>(adjoint, weights, sizes, [&](View<double> from, Span<double> to) { ofWhole.measure(adjoint, from, to); });
+              through<double>(adjoint, weights, sizes,
+                              [&](View<double> from, Span<double> to) { ofWhole.measure(adjoint, from, to); });
             }};
   }
 
@@ -111,7 +113,8 @@ class Submatrix final : public Composite<S> {
     for (Index k = 1; k < rows_.size() && rises; ++k) rises = rows_[k] > rows_[k - 1];
     if (!rises) return Composite<S>::bandSketch();
     const BandSketch<S> sketch = bandSketchOf(whole());
-    return {sketch.lower, sketch.upper, [this, sketch](View<S> x, Span<S> y) { through<S>(false, x, y, sketch.apply); }};
+    return {sketch.lower, sketch.upper,
+            [this, sketch](View<S> x, Span<S> y) { through<S>(false, x, y, sketch.apply); }};
   }
 
   FactorizationPtr<S> circulantInverse(const Rung& rung) const override {
@@ -209,7 +212,8 @@ class ComplementFactors final : public Factorization<S> {
 
 template <Scalar S>
 Method<S> complementMethod(const Submatrix<S>& a, const Rung& rung) {
-  if (!a.isPrincipal()) fail(Code::kShape, "method 'complement' needs the same rows and columns of a square matrix, each once");
+  if (!a.isPrincipal())
+    fail(Code::kShape, "method 'complement' needs the same rows and columns of a square matrix, each once");
   const auto rank = static_cast<double>(a.whole().rows() - a.rows());
   const auto factor = [&a, rung]() -> FactorizationPtr<S> {
     try {

@@ -4,11 +4,11 @@
 #include <numeric>
 
 #include "dense/kernels.h"
+#include "dense/product.h"
 #include "dense/qr.h"
 #include "runtime/error.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
-#include "dense/product.h"
 
 namespace structsolve {
 namespace {

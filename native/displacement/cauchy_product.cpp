@@ -6,10 +6,10 @@
 #include <algorithm>
 
 #include "displacement/kernels.h"
+#include "displacement/multipole.h"
 #include "gko/fourier_form.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
-#include "displacement/multipole.h"
 
 namespace structsolve::displacement {
 namespace {
@@ -130,7 +130,9 @@ class ProductIn final : public CauchyProduct<S> {
   std::optional<Sizes> sizes() const override {
     if (!isLarge()) return std::nullopt;
     return Sizes{rows_.generator.rows(), columns_.generator.rows(),
-                 [this](bool adjoint, View<double> weights, Span<double> sizes) { multipole().measure(adjoint, weights, sizes); }};
+                 [this](bool adjoint, View<double> weights, Span<double> sizes) {
+                   multipole().measure(adjoint, weights, sizes);
+                 }};
   }
 
  private:

@@ -22,7 +22,9 @@ class CauchyProduct {
 };
 
 // Whether multipoles beat the direct sum, with the sorting that they need first.
-inline bool suitsMultipoles(Index rows, Index columns) { return std::min(rows, columns) >= 512 && rows * columns >= 4'000'000; }
+inline bool suitsMultipoles(Index rows, Index columns) {
+  return std::min(rows, columns) >= 512 && rows * columns >= 4'000'000;
+}
 
 // The part of x from its first nonzero entry to its last.
 struct Support {

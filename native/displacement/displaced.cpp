@@ -98,7 +98,9 @@ class Displaced : public Generated<S> {
     const bool columns = hasNodes(generator_.right) && aim != Aim::kRows;
     if ((!rows && !columns) || !mayBeUneven(*this)) return std::nullopt;
     const std::optional<Sizes> sizes = this->rows() * this->columns() > 0 ? product().sizes() : std::nullopt;
-    return equilibrate(sizes ? *sizes : sizesByColumns(*this), rows && columns ? aim : rows ? Aim::kRows : Aim::kColumns);
+    return equilibrate(sizes ? *sizes : sizesByColumns(*this), rows && columns ? aim
+                                                               : rows          ? Aim::kRows
+                                                                               : Aim::kColumns);
   }
 
   MatrixPtr<S> scaled(const Scaling& scaling) const override {

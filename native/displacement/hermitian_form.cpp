@@ -16,7 +16,7 @@
 #include "solve/precise_product.h"
 #include "solve/registry.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // The diagonal of F·A·F*, from the sums along the diagonals of the Hermitian A at and below the main one.
@@ -273,4 +273,4 @@ namespace {
 const StructureEntry<HermitianCauchyLike> hermitianFormEntry{"hermitian-cauchy-like"};
 }
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -5,7 +5,7 @@
 #include "generators/symmetric_pivoting.h"
 #include "gko/gko.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 template <Scalar Work>
 struct HermitianForm {
@@ -59,4 +59,4 @@ class HermitianCauchyLike final : public Matrix<S> {
   HermitianCauchy<S> entries_;
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -97,7 +97,8 @@ LeastSquaresMethod<S> leastSquaresOnNodes(const Operator<S>& a, Generator<S> giv
   const auto generator = trimmed(std::move(given));
   return inFieldOfForm(*generator, [&]<Scalar Work>() -> LeastSquaresMethod<S> {
     return {
-        .bytes = nodes::nodeFormBytes<Work>(a.rows(), a.columns(), generator->factors.rank(), rung) + leastSquaresBytes(a),
+        .bytes =
+            nodes::nodeFormBytes<Work>(a.rows(), a.columns(), generator->factors.rank(), rung) + leastSquaresBytes(a),
         .factor = [&a, generator, rung] { return nodes::minimiseNodeForm<S>(a, nodeFormOf<Work>(*generator), rung); },
         .stable = !nodes::isCoarse(rung)};
   });

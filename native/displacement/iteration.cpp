@@ -64,7 +64,9 @@ class PairedCirculants final : public Factorization<S> {
     filter(b, x, [&](Index k, Complex own, Complex other) { return own_[k] * own + mirrored_[k] * other; });
   }
   void solveAdjoint(View<S> b, Span<S> x) const override {
-    filter(b, x, [&](Index k, Complex own, Complex other) { return conj(own_[k]) * own + conj(mirrored_[opposite(k)]) * other; });
+    filter(b, x, [&](Index k, Complex own, Complex other) {
+      return conj(own_[k]) * own + conj(mirrored_[opposite(k)]) * other;
+    });
   }
   double bytes() const override { return 2 * own_.bytes(); }
 

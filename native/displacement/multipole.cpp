@@ -157,7 +157,8 @@ void Multipole<S>::apply(bool transposed, View<S> x, Span<S> y) const {
       const Border<S> border = to.borderOf(i);
       dispatch([&]<Level L>() {
         for (Index c = 0; c < rank(); ++c) {
-          nodes::PointKernels<L, S>::addSeries(to.tree.pointsOf(i), cluster, own.column(c), border.generator.column(c), sum);
+          nodes::PointKernels<L, S>::addSeries(to.tree.pointsOf(i), cluster, own.column(c), border.generator.column(c),
+                                               sum);
         }
         for (const Index j : to.near[i]) {
           const Cluster<S>& source = from.tree.clusters[j];

@@ -8,7 +8,7 @@
 #include "solve/precise_product.h"
 #include "solve/registry.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 template <Scalar S>
@@ -128,4 +128,4 @@ namespace {
 const StructureEntry<Quasi> quasiEntry{"quasi"};
 }
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

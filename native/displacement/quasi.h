@@ -6,7 +6,7 @@
 #include "generators/pivots.h"
 #include "toeplitz/hankel.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // weight·L(left)·core·L(right)*
 template <Scalar S, class Core>
@@ -51,4 +51,4 @@ class Quasi final : public displacement::Generated<S> {
 template <Scalar S>
 Elimination<S> eliminateQuasi(const Quasi<S>& matrix);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -9,7 +9,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 constexpr Index kPairs = 4;
@@ -151,4 +151,4 @@ Elimination<S> eliminateQuasi(const Quasi<S>& matrix) {
 template Elimination<double> eliminateQuasi(const Quasi<double>&);
 template Elimination<Complex> eliminateQuasi(const Quasi<Complex>&);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

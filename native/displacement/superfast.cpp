@@ -1,18 +1,20 @@
 // The methods "hss", for any matrix with a generator, and "block-lu", for a Toeplitz-like one. Two shifts by one place
 // have a kernel that depends on no data, and faster factors for it.
 #include "displacement/corners.h"
+#include "displacement/hierarchical.h"
 #include "displacement/toeplitz_like.h"
 #include "hss/block_lu.h"
 #include "hss/hss.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
 #include "toeplitz/hankel.h"
-#include "displacement/hierarchical.h"
 
 namespace structsolve::displacement {
 namespace {
 
-bool isPlainShift(const DisplacementOperator& side) { return side.kind == DisplacementOperator::Kind::kShift && side.step == 1; }
+bool isPlainShift(const DisplacementOperator& side) {
+  return side.kind == DisplacementOperator::Kind::kShift && side.step == 1;
+}
 
 // When just one of the shifts goes up, the matrix is Hankel-like: Toeplitz-like once its columns are reversed.
 template <Scalar S>

@@ -7,7 +7,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // The upper triangle of the matrix, or that of its adjoint.
@@ -96,4 +96,4 @@ template Elimination<Complex> bandLdu(const Matrix<Complex>&, const Limits&);
 template Factor<double> bandCholesky(const Matrix<double>&, const Limits&);
 template Factor<Complex> bandCholesky(const Matrix<Complex>&, const Limits&);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

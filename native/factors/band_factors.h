@@ -6,7 +6,7 @@
 #include "generators/factor_resource.h"
 #include "runtime/task.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // Shows the row, column and value of each entry that is not zero, row by row.
 template <Scalar S, class Visit>
@@ -41,4 +41,4 @@ OrthogonalFactors<S> bandQr(const Matrix<S>& matrix, const Limits& limits);
 template <Scalar S>
 ProbedInertia bandInertia(const Matrix<S>& matrix, double shift, const Limits& limits);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

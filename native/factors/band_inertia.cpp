@@ -9,7 +9,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // It balances the growth of the two kinds of pivot.
@@ -201,4 +201,4 @@ ProbedInertia bandInertia(const Matrix<S>& matrix, double shift, const Limits& l
 template ProbedInertia bandInertia(const Matrix<double>&, double, const Limits&);
 template ProbedInertia bandInertia(const Matrix<Complex>&, double, const Limits&);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -8,7 +8,7 @@
 #include "factors/skyline.h"
 #include "runtime/task.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // For each row of a skyline, the columns right of the diagonal that reach it, in order.
@@ -110,4 +110,4 @@ OrthogonalFactors<S> bandQr(const Matrix<S>& matrix, const Limits& limits) {
 template OrthogonalFactors<double> bandQr(const Matrix<double>&, const Limits&);
 template OrthogonalFactors<Complex> bandQr(const Matrix<Complex>&, const Limits&);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -10,7 +10,7 @@
 #include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // A pivot may be far above the least eigenvalue, but hardly by the ratio of this to rounding error.
@@ -212,4 +212,4 @@ ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double shift) {
 template ProbedInertia inertiaByPivoting(const Matrix<double>&, double);
 template ProbedInertia inertiaByPivoting(const Matrix<Complex>&, double);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "generators/pivots.h"
 #include "solve/matrix.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 struct ProbedInertia {
   Inertia inertia;
@@ -18,4 +18,4 @@ struct ProbedInertia {
 template <Scalar S>
 ProbedInertia inertiaByPivoting(const Matrix<S>& matrix, double shift);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -9,7 +9,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/matrix_cache.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // How many columns a backward traversal holds at once.
@@ -150,4 +150,4 @@ void cholesky(Arguments& in, Results& out) {
 const RoutineEntry choleskyEntry{"cholesky", flushedRoutine<cholesky<double>, cholesky<Complex>>};
 
 }  // namespace
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

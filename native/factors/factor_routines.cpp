@@ -14,7 +14,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/matrix_cache.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // Clear pivots rule out eigenvalues of up to this size, relative to the norm.
@@ -254,4 +254,4 @@ const RoutineEntry butterflyEntry{"butterfly", flushedRoutine<butterfly<double>,
 const RoutineEntry inertiaEntry{"inertia", flushedRoutine<inertia<double>, inertia<Complex>>};
 
 }  // namespace
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -3,7 +3,7 @@
 #include "generators/kernels.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // t(0) … t(n − 1) with two zeros after them, and the same backwards.
@@ -164,4 +164,4 @@ Congruence<double> factorConjugateSymmetric(View<Complex> firstColumn, Recurrenc
       recurrence);
 }
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -5,10 +5,10 @@
 
 #include "generators/sections.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // Factors the real matrix by which T acts on conjugate-symmetric vectors. Their coordinates are half the centre, if the
 // order is odd, and then the imaginary and the real part of each entry after it.
 Congruence<double> factorConjugateSymmetric(View<Complex> firstColumn, Recurrence recurrence);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -3,7 +3,7 @@
 
 #include "runtime/scalar.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 template <Scalar S>
 struct Rotation {
@@ -29,4 +29,4 @@ struct Rotation {
   }
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -6,7 +6,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 template <Scalar S>
 Skyline<S>::Skyline(const std::vector<Index>& tops, const Limits& limits, double copies) : starts_(tops.size() + 1) {
@@ -41,4 +41,4 @@ Factor<S> Skyline<S>::intoAdjoint() && {
 template class Skyline<double>;
 template class Skyline<Complex>;
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 
 #include "generators/factor_resource.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 template <Scalar S>
 class Skyline {
@@ -28,4 +28,4 @@ class Skyline {
   Buffer<S> entries_;
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

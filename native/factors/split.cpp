@@ -10,7 +10,7 @@
 #include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 constexpr Complex kImaginary{0, 1};
@@ -200,4 +200,4 @@ Butterfly<S> splitFactors(const Matrix<S>& matrix, Recurrence recurrence, const 
 template Butterfly<double> splitFactors(const Matrix<double>&, Recurrence, const char*);
 template Butterfly<Complex> splitFactors(const Matrix<Complex>&, Recurrence, const char*);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -8,7 +8,7 @@
 #include "generators/sections.h"
 #include "solve/matrix.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // A = z·x·w, where z has the shape of an hourglass, x that of a cross, and w, the transpose or the adjoint of z, that
 // of a bow tie.
@@ -35,4 +35,4 @@ double splitBytes(Index size) {
   return bytesOf<S>(static_cast<double>(size) * static_cast<double>(size + 64) / 4);
 }
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -3,7 +3,7 @@
 #include "dense/product.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // Column j of R is G·H*·eⱼ plus the shifted column `step` places before it.
@@ -185,4 +185,4 @@ template class HankelComplement<Complex>;
 template std::unique_ptr<Complement<double>> complementOf(const Matrix<double>&, const char*);
 template std::unique_ptr<Complement<Complex>> complementOf(const Matrix<Complex>&, const char*);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "generators/pivots.h"
 #include "generators/shift_generator.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // A = L·D·V*. Where the matrix has a `mirror`, V* is that form of L, and the arguments for V are empty.
 template <Scalar S>
@@ -64,4 +64,4 @@ class HankelComplement final : public Complement<S> {
 template <Scalar S>
 std::unique_ptr<Complement<S>> complementOf(const Matrix<S>& matrix, const char* caller);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -7,7 +7,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // The analysis asks for ‖A‖ ≤ 1/5.
@@ -146,4 +146,4 @@ template SignedGenerator<Complex> embeddingGenerator(const Matrix<Complex>&, con
 template OrthogonalFactors<double> factorOrthogonally(const Matrix<double>&, const char*);
 template OrthogonalFactors<Complex> factorOrthogonally(const Matrix<Complex>&, const char*);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

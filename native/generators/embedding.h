@@ -7,7 +7,7 @@
 #include "generators/factor.h"
 #include "generators/shift_generator.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // The generator of the embedding of weight·A, which is not empty and whose norm should be about 1/5. Its first
 // A.columns() rows are a generator of A*A + αI alone.
@@ -25,4 +25,4 @@ struct OrthogonalFactors {
 template <Scalar S>
 OrthogonalFactors<S> factorOrthogonally(const Matrix<S>& matrix, const char* caller);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 constexpr std::uint64_t kProbeSeed = 0x5eed;
@@ -197,4 +197,4 @@ double probeInverse(const Operator<S>& a, const Factor<S>& inverse, double toler
 STRUCTSOLVE_INSTANTIATE(double)
 STRUCTSOLVE_INSTANTIATE(Complex)
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -7,7 +7,7 @@
 #include "dense/dense.h"
 #include "solve/operator.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 struct Action {
   bool inverse = false;
@@ -77,4 +77,4 @@ double probeFactors(const Operator<S>& a, const Factor<S>& product);
 template <Scalar S>
 double probeInverse(const Operator<S>& a, const Factor<S>& inverse, double tolerance);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

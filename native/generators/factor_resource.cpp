@@ -2,7 +2,7 @@
 
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 template <Scalar S>
@@ -90,4 +90,4 @@ template void listSquareRoot(Results&, const Factor<Complex>&, int);
 template void listFactor(Results&, Factor<double>, int);
 template void listFactor(Results&, Factor<Complex>, int);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "generators/factor.h"
 #include "runtime/system.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // Lists a handle to 2^exponent times the factor.
 template <Scalar S>
@@ -44,4 +44,4 @@ auto keepingSubnormals(const Read& read) {
   return read();
 }
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // An odd number of groups of four cache lines, so that the columns fall into different cache sets.
@@ -142,4 +142,4 @@ template class SlidingGenerator<Complex>;
 template class GeneralizedSchur<double>;
 template class GeneralizedSchur<Complex>;
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -9,7 +9,7 @@
 #include "dense/dense.h"
 #include "generators/kernels.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // A block of F: it moves the entries of `size` rows down by `step`.
 struct Shift {
@@ -85,4 +85,4 @@ class GeneralizedSchur {
   std::vector<S> reflector_;
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

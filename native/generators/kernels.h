@@ -6,7 +6,7 @@
 #include "runtime/dispatch.h"
 #include "runtime/span.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 template <Scalar S>
 using Columns = std::span<const Span<S>>;
@@ -80,4 +80,4 @@ struct SplitKernels {
   static void interleave(View<Complex> x, Span<double> result);
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -3,7 +3,7 @@
 #include "generators/kernels.h"
 #include "runtime/simd.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 class PeakSearch {
@@ -220,4 +220,4 @@ template struct SplitKernels<kLevel>;
 template struct Kernels<kLevel, double>;
 template struct Kernels<kLevel, Complex>;
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -7,7 +7,7 @@
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // The rule for the step: the first width up to kShortStep whose growth is at most kGoodGrowth, or else the best of
@@ -175,4 +175,4 @@ Method<S> lookAheadMethod(const Matrix<S>& matrix, const Rung& /*rung*/) {
 template Method<double> lookAheadMethod(const Matrix<double>&, const Rung&);
 template Method<Complex> lookAheadMethod(const Matrix<Complex>&, const Rung&);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

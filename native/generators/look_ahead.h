@@ -5,7 +5,7 @@
 
 #include "generators/complement.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 enum class Steps : bool { kSingle, kLookAhead };
 
@@ -18,4 +18,4 @@ double eliminationBytes(const Complement<S>& complement);
 template <Scalar S>
 Method<S> lookAheadMethod(const Matrix<S>& matrix, const Rung& rung);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -6,10 +6,10 @@
 namespace structsolve {
 
 template <Scalar S>
-FactorizationPtr<S> factorNormal(const classical::SignedGenerator<S>& generator, Index step) {
+FactorizationPtr<S> factorNormal(const generators::SignedGenerator<S>& generator, Index step) {
   const Index n = generator.g.rows();
-  classical::GeneralizedSchur<S> schur(generator, {{n, step}});
-  classical::PackedTriangle<S> triangle(classical::Half::kLower, n);
+  generators::GeneralizedSchur<S> schur(generator, {{n, step}});
+  generators::PackedTriangle<S> triangle(generators::Half::kLower, n);
   const Progress progress(static_cast<double>(n));
   for (Index k = 0; k < n; ++k) {
     if (schur.reduce() <= 0) {
@@ -23,14 +23,14 @@ FactorizationPtr<S> factorNormal(const classical::SignedGenerator<S>& generator,
 }
 
 template <Scalar S>
-FactorizationPtr<S> normalInverse(classical::PackedTriangle<S> triangle) {
-  const classical::Factor<S> lower = std::move(triangle).intoFactor();
-  return classical::factorizationOf<S>(classical::productOf<S>({lower, adjointOf(lower)}), std::nullopt);
+FactorizationPtr<S> normalInverse(generators::PackedTriangle<S> triangle) {
+  const generators::Factor<S> lower = std::move(triangle).intoFactor();
+  return generators::factorizationOf<S>(generators::productOf<S>({lower, adjointOf(lower)}), std::nullopt);
 }
 
-template FactorizationPtr<double> normalInverse(classical::PackedTriangle<double>);
-template FactorizationPtr<Complex> normalInverse(classical::PackedTriangle<Complex>);
-template FactorizationPtr<double> factorNormal(const classical::SignedGenerator<double>&, Index);
-template FactorizationPtr<Complex> factorNormal(const classical::SignedGenerator<Complex>&, Index);
+template FactorizationPtr<double> normalInverse(generators::PackedTriangle<double>);
+template FactorizationPtr<Complex> normalInverse(generators::PackedTriangle<Complex>);
+template FactorizationPtr<double> factorNormal(const generators::SignedGenerator<double>&, Index);
+template FactorizationPtr<Complex> factorNormal(const generators::SignedGenerator<Complex>&, Index);
 
 }  // namespace structsolve

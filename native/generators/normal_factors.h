@@ -9,11 +9,11 @@ namespace structsolve {
 
 // Its solve() is N⁻¹. Z shifts down by `step` rows. Throws kBreakdown when rounding has made N indefinite.
 template <Scalar S>
-FactorizationPtr<S> factorNormal(const classical::SignedGenerator<S>& generator, Index step);
+FactorizationPtr<S> factorNormal(const generators::SignedGenerator<S>& generator, Index step);
 
 // The same from the lower Cholesky factor.
 template <Scalar S>
-FactorizationPtr<S> normalInverse(classical::PackedTriangle<S> triangle);
+FactorizationPtr<S> normalInverse(generators::PackedTriangle<S> triangle);
 
 template <Scalar S>
 double normalFactorBytes(Index size) {

@@ -4,7 +4,7 @@
 #include "dense/spectral.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // Far below the rounding errors of a matrix that is scaled to 1.
@@ -114,4 +114,4 @@ template class Pivots<Complex>;
 template Factor<double> factorOf(PivotsPtr<double>);
 template Factor<Complex> factorOf(PivotsPtr<Complex>);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "dense/lu.h"
 #include "generators/factor.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 struct Inertia {
   Index positive = 0;
@@ -63,4 +63,4 @@ struct Elimination {
 // Throws kBreakdown unless the pivot, which ends the `minor` of this order, can be divided by.
 void requirePivot(Complex pivot, Index order, const char* minor = "leading minor");
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

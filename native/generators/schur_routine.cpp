@@ -7,7 +7,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // F is diag(nodes) if there are any, and otherwise the sum of the shifts.
@@ -165,4 +165,4 @@ const RoutineEntry schurRoutineEntry{"generalizedSchur",
                                      flushedRoutine<generalizedSchur<double>, generalizedSchur<Complex>>};
 
 }  // namespace
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // Σ Wₖ·Dₖ⁻¹·Wₖᵀ·b
@@ -70,4 +70,4 @@ Congruence<S> factorSections(Index size, const SectionSource<S>& source, Recurre
 template Congruence<double> factorSections(Index, const SectionSource<double>&, Recurrence);
 template Congruence<Complex> factorSections(Index, const SectionSource<Complex>&, Recurrence);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -5,7 +5,7 @@
 
 #include "generators/pivots.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 enum class Recurrence : std::uint8_t {
   kSchur,
@@ -40,4 +40,4 @@ struct Congruence {
 template <Scalar S>
 Congruence<S> factorSections(Index size, const SectionSource<S>& source, Recurrence recurrence);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

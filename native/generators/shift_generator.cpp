@@ -7,7 +7,7 @@
 #include "dense/spectral.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // A few hundred roundings, which a generator that came from a product or an inverse may have met.
@@ -118,4 +118,4 @@ void failAsNotHermitian(const char* caller, const char* wayOut) {
 STRUCTSOLVE_INSTANTIATE_GENERATORS(double)
 STRUCTSOLVE_INSTANTIATE_GENERATORS(Complex)
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 #include "generators/generalized_schur.h"
 #include "solve/matrix.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // A − Z^rowStep·A·(Z^columnStep)ᵀ = G·H*, for the scaled matrix and the down-shift Z.
 template <Scalar S>
@@ -34,4 +34,4 @@ void requireSquare(const Matrix<S>& matrix, const char* caller) {
   fail(Code::kShape, caller, " needs a square matrix, but this one is ", matrix.rows(), "×", matrix.columns());
 }
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -4,7 +4,7 @@
 
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // (1 + √17)/8, which balances the growth of two single steps against that of a pair.
@@ -151,4 +151,4 @@ template struct HermitianCauchy<Complex>;
 template class SymmetricPivoting<double>;
 template class SymmetricPivoting<Complex>;
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -6,7 +6,7 @@
 #include "generators/kernels.h"
 #include "generators/pivots.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // Off the diagonal, entry (i, j) is gᵢ·K·gⱼ*/(tᵢ − tⱼ). K is skew-Hermitian and gᵢ·K·gᵢ* = 0. The real node tᵢ is the
 // sum of the two parts of nodes[i], and no two are equal.
@@ -74,4 +74,4 @@ class SymmetricPivoting {
   Index largestDiagonal_ = 0;
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

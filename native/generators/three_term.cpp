@@ -6,7 +6,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 // The two sequences in tables, of which each row of M, and of its continuation, is a slice.
@@ -145,4 +145,4 @@ template Congruence<Complex> factorGram(const GramShape<Complex>&, Recurrence);
 template void recurrenceCoefficients(const GramShape<double>&, Span<double>, Span<double>);
 template void recurrenceCoefficients(const GramShape<Complex>&, Span<Complex>, Span<Complex>);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

@@ -5,7 +5,7 @@
 
 #include "generators/sections.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // M has the entries toeplitz[|i − j|] + sign·hankel[i + j + offset], where both are zero past their ends. It is the
 // Gram matrix of Chebyshev polynomials, or without a Toeplitz part, of powers.
@@ -32,4 +32,4 @@ Congruence<S> factorGram(const GramShape<S>& shape, Recurrence recurrence);
 template <Scalar S>
 void recurrenceCoefficients(const GramShape<S>& shape, Span<S> alpha, Span<S> beta);
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

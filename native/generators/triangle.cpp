@@ -5,7 +5,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 template <Scalar S>
@@ -85,4 +85,4 @@ template Factor<Complex> toeplitzTriangle(Index, View<Complex>);
 template class PackedTriangle<double>;
 template class PackedTriangle<Complex>;
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

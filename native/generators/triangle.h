@@ -4,7 +4,7 @@
 #include "generators/factor.h"
 #include "runtime/task.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 
 // Column k of a lower triangle starts on the diagonal, and may stop early; that of an upper one ends on it.
 enum class Half : bool { kLower, kUpper };
@@ -61,4 +61,4 @@ class PackedTriangle {
   Buffer<S> entries_;
 };
 
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

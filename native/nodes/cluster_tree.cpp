@@ -44,17 +44,18 @@ ClusterTree<S>::ClusterTree(Points<S> given, Index leafSize) : order(given.size(
   clusters[1].count = n;
   for (Index first = 1; first < size(); first *= 2) {
     checkpoint();
-    parallelChunks(first, ceilDivide(first, 16), kSplitFlopsPerNode * static_cast<double>(n), [&](Index at, Index count) {
-      for (Index i = first + at; i < first + at + count; ++i) {
-        Cluster<S>& cluster = clusters[i];
-        Located* const start = located.data() + cluster.start;
-        cluster.centre = narrow<S>(halve(start, start + cluster.count));
-        if (isLeaf(i)) continue;
-        const Index half = cluster.count / 2;
-        clusters[2 * i] = {cluster.start, half};
-        clusters[2 * i + 1] = {cluster.start + half, cluster.count - half};
-      }
-    });
+    parallelChunks(first, ceilDivide(first, 16), kSplitFlopsPerNode * static_cast<double>(n),
+                   [&](Index at, Index count) {
+                     for (Index i = first + at; i < first + at + count; ++i) {
+                       Cluster<S>& cluster = clusters[i];
+                       Located* const start = located.data() + cluster.start;
+                       cluster.centre = narrow<S>(halve(start, start + cluster.count));
+                       if (isLeaf(i)) continue;
+                       const Index half = cluster.count / 2;
+                       clusters[2 * i] = {cluster.start, half};
+                       clusters[2 * i + 1] = {cluster.start + half, cluster.count - half};
+                     }
+                   });
   }
   for (Index k = 0; k < n; ++k) order[k] = located[k].index;
   points = PointList<S>::tabulate(n, [&](Index k) { return given[order[k]]; });

@@ -66,7 +66,10 @@ class Confluent final : public Matrix<S> {
  private:
   Confluent(View<S> given, Arguments& rest) : Confluent(given, rest.vector<double>(given.size()), rest) {}
   Confluent(View<S> given, View<double> orders, Arguments& rest)
-      : Matrix<S>(given.size(), rest.integer()), nodes_(Buffer<S>::copyOf(given)), orders_(given.size()), follows_(given.size()) {
+      : Matrix<S>(given.size(), rest.integer()),
+        nodes_(Buffer<S>::copyOf(given)),
+        orders_(given.size()),
+        follows_(given.size()) {
     const auto degree = static_cast<double>(this->columns() - 1);
     double binomialBits = 0;
     for (Index i = 0; i < given.size(); ++i) {
@@ -77,8 +80,9 @@ class Confluent final : public Matrix<S> {
       binomialBits = d == 0 ? 0 : binomialBits + std::log2((degree - d + 1) / d);
       const double bits = binomialBits + (degree - d) * std::log2(abs(given[i]));
       if (binomialBits > kMaxEntryBits || bits > kMaxEntryBits) {
-        fail(Code::kOverflow, "a derivative of order ", d, " of a polynomial of degree ", degree, " overflows at a node of size ",
-             abs(given[i]), "; scale the nodes towards the unit disk, or use fewer columns");
+        fail(Code::kOverflow, "a derivative of order ", d, " of a polynomial of degree ", degree,
+             " overflows at a node of size ", abs(given[i]),
+             "; scale the nodes towards the unit disk, or use fewer columns");
       }
       if (bits > this->exponent_) this->exponent_ = static_cast<int>(bits);
     }
@@ -118,7 +122,8 @@ class HermiteFactors final : public Factorization<S> {
     }
     while (!waiting.empty()) {
       checkpoint();
-      const auto best = std::ranges::max_element(waiting, {}, [&](Index i) { return rows_.empty() ? abs(x[i]) : sizes[i]; });
+      const auto best =
+          std::ranges::max_element(waiting, {}, [&](Index i) { return rows_.empty() ? abs(x[i]) : sizes[i]; });
       const Index first = *best;
       waiting.erase(best);
       Index end = first;

@@ -60,7 +60,8 @@ NodeForm<Complex, double> dirichletForm(const std::vector<extended::Real>& turns
   form.determinantRatio = phase(ratio);
 
   const RootTable roots(2 * modes);
-  const auto twist = std::make_shared<const Buffer<Complex>>(Buffer<Complex>::tabulate(modes, [&](Index k) { return roots[k]; }));
+  const auto twist =
+      std::make_shared<const Buffer<Complex>>(Buffer<Complex>::tabulate(modes, [&](Index k) { return roots[k]; }));
   form.left = [samplePhases](Span<Complex> x, bool adjoint) { applyDiagonal(*samplePhases, x, adjoint); };
   form.right = [gridPhases, twist, fourier = twistedFourier({})](Span<Complex> x, bool adjoint) {
     applyDiagonal(adjoint ? *gridPhases : *twist, x, adjoint);

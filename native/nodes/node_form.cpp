@@ -122,7 +122,8 @@ void takeAdjoint(NodeForm<S, Work>& form) {
   auto& [t, s, g, h] = form.c;
   std::swap(t, s);
   std::swap(g, h);
-  for (const Span<Work> part : std::initializer_list<Span<Work>>{t.high, t.low, s.high, s.low, g.entries(), h.entries()}) {
+  for (const Span<Work> part :
+       std::initializer_list<Span<Work>>{t.high, t.low, s.high, s.low, g.entries(), h.entries()}) {
     conjugate(part);
   }
   scale<Work>(-1, g.entries(), g.entries());

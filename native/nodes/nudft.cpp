@@ -126,9 +126,10 @@ class Nudft final : public Matrix<Complex> {
 
   LeastSquaresMethod<Complex> leastSquaresMethod(const Rung& rung) const override {
     if (rung.name == "hss") {
-      return {.bytes = nodeFormBytes<double>(rows(), columns(), 1, rung) + leastSquaresBytes(*this),
-              .factor = [this, rung] { return minimiseNodeForm<Complex>(*this, dirichletForm(turns_, columns()), rung); },
-              .stable = !isCoarse(rung)};
+      return {
+          .bytes = nodeFormBytes<double>(rows(), columns(), 1, rung) + leastSquaresBytes(*this),
+          .factor = [this, rung] { return minimiseNodeForm<Complex>(*this, dirichletForm(turns_, columns()), rung); },
+          .stable = !isCoarse(rung)};
     }
     if (rung.name != "pcg") return Matrix::leastSquaresMethod(rung);
     if (isWide(*this)) fail(Code::kShape, "method 'pcg' needs at least as many angles as modes; use 'lsqr' or 'hss'");

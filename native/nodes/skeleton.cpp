@@ -102,7 +102,8 @@ Skeleton<S> skeletonOf(Points<S> candidates, const ClusterTree<S>& tree, Index o
     const Point<S> pole = poles.emplace_back(outside.all()[j]);
     dispatch([&]<Level L>() {
       i = PointKernels<L, S>::weigh(candidates, sharp, zero, pole, 1 / inner[i], inner);
-      j = PointKernels<L, S>::weigh(outside.all(), {around.blur.data(), outside.size()}, pole, zero, 1 / outer[j], outer);
+      j = PointKernels<L, S>::weigh(outside.all(), {around.blur.data(), outside.size()}, pole, zero, 1 / outer[j],
+                                    outer);
     });
   }
   Skeleton<S> result{PointList<S>::tabulate(std::ssize(zeros), [&](Index k) { return zeros[k]; }), {}};

@@ -4,6 +4,7 @@
 #include "quasiseparable/arma.h"
 
 #include "dense/product.h"
+#include "quasiseparable/arma_system.h"
 #include "quasiseparable/realization.h"
 #include "runtime/routine.h"
 #include "runtime/system.h"
@@ -11,7 +12,6 @@
 #include "runtime/vector_ops.h"
 #include "solve/determinant.h"
 #include "solve/registry.h"
-#include "quasiseparable/arma_system.h"
 
 namespace structsolve {
 namespace {

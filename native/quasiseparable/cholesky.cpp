@@ -8,7 +8,7 @@ namespace structsolve {
 namespace {
 
 template <Scalar S>
-Buffer<S> applyCholesky(const RealizedCholesky<S>& l, classical::Action action, View<S> x) {
+Buffer<S> applyCholesky(const RealizedCholesky<S>& l, generators::Action action, View<S> x) {
   const auto applyRoots = [&](Span<S> y) {
     if (!action.inverse) return multiplyEntries(l.roots, y, y);
     for (Index k = 0; k < y.size(); ++k) y[k] = y[k] / real(l.roots[k]);
@@ -28,7 +28,7 @@ Buffer<S> applyCholesky(const RealizedCholesky<S>& l, classical::Action action, 
 
 void choleskyRoutine(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
-    const classical::Limits limits(in);
+    const generators::Limits limits(in);
     // The factor is small whether or not it is to be stored, and the matrix is cheap to read again.
     in.flag();
     in.number();
@@ -36,12 +36,13 @@ void choleskyRoutine(Arguments& in, Results& out) {
     const Index n = a->rows();
     limits.requireRoom(a->bytes() + bytesOf<S>(2.0 * static_cast<double>(n * (1 + a->lower().order))));
     const auto l = std::make_shared<const RealizedCholesky<S>>(realizeCholesky(*a));
-    const classical::Factor<S> factor{
+    const generators::Factor<S> factor{
         n, n, l->lower.bytes() + l->roots.bytes(),
-        [l](classical::Action action, View<S> x) { return applyCholesky(*l, action, x); }};
-    const double error = classical::probeFactors(*a, classical::productOf<S>({factor, classical::adjointOf(factor)}));
+        [l](generators::Action action, View<S> x) { return applyCholesky(*l, action, x); }};
+    const double error =
+        generators::probeFactors(*a, generators::productOf<S>({factor, generators::adjointOf(factor)}));
     limits.requireProbe(error, "the realization is badly conditioned");
-    classical::listSquareRoot(out, factor, a->exponent());
+    generators::listSquareRoot(out, factor, a->exponent());
   });
 }
 

@@ -59,7 +59,8 @@ Dense<S> retreat(const Passage<S>& own, const Passage<S>& other, S diagonal, Den
 
 // The coordinates after the row, x, and the coordinates before it, of the solution for a unit right side in this row.
 template <Scalar S>
-Buffer<S> joinFrontiers(const Passage<S>& lower, const Passage<S>& upper, S diagonal, DenseView<S> after, DenseView<S> before) {
+Buffer<S> joinFrontiers(const Passage<S>& lower, const Passage<S>& upper, S diagonal, DenseView<S> after,
+                        DenseView<S> before) {
   const Index r = lower.order();
   const Index q = upper.order();
   auto system = Dense<S>::zeros(r + 1 + q, r + 1 + q);

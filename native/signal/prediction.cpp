@@ -1,11 +1,11 @@
 // Linear prediction: sample autocovariances, and the autoregression that they determine (Yule 1927; Walker 1931).
 // Levinson's recursion takes O(p²) for order p, and doubling takes over at long orders. Both are weakly stable: the
 // coefficients are as accurate as the condition number of the autocovariances allows (Cybenko 1980).
+#include "signal/series.h"
 #include "solve/matrix.h"
 #include "toeplitz/batch.h"
 #include "toeplitz/levinson.h"
 #include "toeplitz/mirror.h"
-#include "signal/series.h"
 
 namespace structsolve {
 namespace {
@@ -212,7 +212,8 @@ double predictFrames(const Models<S>& models, View<S> signal, Index length, Inde
     batch.attempt(member, [&] {
       const double variance = timesPowerOfTwo(models.variances[member], exponents[member]);
       if (isFinite(variance)) return variance;
-      for (const Span<S> all : {models.coefficients, models.reflection}) spoil(all.slice(member * (size - 1), size - 1));
+      for (const Span<S> all : {models.coefficients, models.reflection})
+        spoil(all.slice(member * (size - 1), size - 1));
       fail(Code::kOverflow, "the variance does not fit in a double");
     });
   }
@@ -225,16 +226,14 @@ void lpcBatch(Arguments& in, Results& out) {
     const View<S> signal = in.vector<S>();
     const Index length = in.integer(models.order + 1);
     const Index hop = in.integer(1);
-    out.number(predictFrames(models, signal, length, hop, in.skipAbsent() ? View<double>() : in.vector<double>(length)));
+    out.number(
+        predictFrames(models, signal, length, hop, in.skipAbsent() ? View<double>() : in.vector<double>(length)));
   });
 }
 
 const RoutineEntry entries[]{
-    {"autocovariance", autocovariance},
-    {"levinson", levinson},
-    {"yuleWalker", yuleWalker},
-    {"levinsonBatch", levinsonBatch},
-    {"lpcBatch", lpcBatch},
+    {"autocovariance", autocovariance}, {"levinson", levinson}, {"yuleWalker", yuleWalker},
+    {"levinsonBatch", levinsonBatch},   {"lpcBatch", lpcBatch},
 };
 
 }  // namespace

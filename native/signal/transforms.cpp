@@ -1,11 +1,11 @@
-// The routines behind fft, ifft, convolve and correlate. Data of extreme magnitude is scaled, so that no sum overflows on the way
-// and no small entry is flushed to zero.
+// The routines behind fft, ifft, convolve and correlate. Data of extreme magnitude is scaled, so that no sum overflows
+// on the way and no small entry is flushed to zero.
+#include <algorithm>
 #include "fft/convolution.h"
 #include "fft/dft.h"
 #include "runtime/routine.h"
 #include "runtime/vector_ops.h"
 #include "toeplitz/mirror.h"
-#include <algorithm>
 
 namespace structsolve {
 namespace {

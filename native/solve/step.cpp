@@ -48,7 +48,7 @@ class Plans {
   template <std::size_t kCount>
   static std::uint8_t readChoice(Arguments& in, const std::array<std::string_view, kCount>& choices) {
     const std::string_view text = in.text();
-    for (std::uint8_t k = 0; k < kCount; ++k) {
+    for (std::size_t k = 0; k < kCount; ++k) {
       if (choices[k] == text) return k;
     }
     fail(Code::kInvalidArgument, "a plan has the unknown variant '", text, "'");

@@ -128,8 +128,8 @@ class BandWindows {
       copy(below(k), system.block(at_.lower + height_, height_, at_.upper, at_.width()));
       // Reversed, so that elimination moves along the band and its growth stays bounded.
       const Index last = system.rows() - 1;
-      const auto rows =
-          Dense<S>::tabulate(at_.upper + height_, last + 1, [&](Index i, Index j) -> S { return system(last - i, last - j); });
+      const auto rows = Dense<S>::tabulate(at_.upper + height_, last + 1,
+                                           [&](Index i, Index j) -> S { return system(last - i, last - j); });
       const DenseView<S> left = eliminateColumns(rows.columnRange(0, height_), rows.columnRange(height_, at_.width()));
       for (Index j = 0; j < at_.width(); ++j) reverse(left.column(j), below(k - 1).column(at_.width() - 1 - j));
     }
@@ -167,7 +167,8 @@ std::optional<Buffer<S>> bandInverseDiagonal(const Matrix<S>& a, const Settings&
   const auto width = static_cast<double>(numbering.width());
   requireMemory("the sweeps", bytesOf<S>((static_cast<double>(a.rows()) + 32 * width) * (width + 1)), settings);
   const Balanced<S>* balanced = a.balanced();
-  return BandWindows<S>(std::move(rows), balanced != nullptr ? balanced->scaling : Scaling{}, numbering).inverseDiagonal();
+  return BandWindows<S>(std::move(rows), balanced != nullptr ? balanced->scaling : Scaling{}, numbering)
+      .inverseDiagonal();
 }
 
 template std::optional<Buffer<double>> bandInverseDiagonal(const Matrix<double>&, const Settings&);

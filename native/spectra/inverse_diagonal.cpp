@@ -213,7 +213,8 @@ std::optional<Buffer<S>> diagonalByForm(const ScaledSolver<S>& solver, const Set
 template <Scalar S>
 Buffer<S> diagonalByColumns(const ScaledSolver<S>& solver, const Settings& settings) {
   const Index n = solver.matrix().rows();
-  requireMemory("the columns of the inverse", bytesOf<S>(3.0 * static_cast<double>(std::min(n, kColumnsAtOnce) * n)), settings);
+  requireMemory("the columns of the inverse", bytesOf<S>(3.0 * static_cast<double>(std::min(n, kColumnsAtOnce) * n)),
+                settings);
   Buffer<S> diagonal(n);
   const Progress progress(static_cast<double>(n));
   for (Index first = 0; first < n; first += kColumnsAtOnce) {

@@ -10,7 +10,7 @@
 #include "solve/registry.h"
 #include "toeplitz/hankel.h"
 
-namespace structsolve::classical {
+namespace structsolve::generators {
 namespace {
 
 template <Scalar S, Recurrence kRecurrence>
@@ -74,4 +74,4 @@ const RoutineEntry recurrenceEntry{"orthogonalRecurrence",
                                    flushedRoutine<orthogonalRecurrence<double>, orthogonalRecurrence<Complex>>};
 
 }  // namespace
-}  // namespace structsolve::classical
+}  // namespace structsolve::generators

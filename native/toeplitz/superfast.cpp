@@ -9,9 +9,9 @@
 #include "dense/lu.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
+#include "toeplitz/determinant.h"
 #include "toeplitz/inversion_formula.h"
 #include "toeplitz/mirror.h"
-#include "toeplitz/determinant.h"
 
 namespace structsolve {
 namespace {
@@ -115,7 +115,8 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
   Predictors<S> predictors =
       continueByDoubling(diagonals, start.forward, start.backward, form, rung.last ? 1e300 : kMaxReflection);
   for (Index k = start.forward.size(); k < n; ++k) start.determinant.multiply(predictors.pivots[k]);
-  return inversionFormula(t, generatorsOf(std::move(predictors)), perturbed ? std::nullopt : std::optional(start.determinant));
+  return inversionFormula(t, generatorsOf(std::move(predictors)),
+                          perturbed ? std::nullopt : std::optional(start.determinant));
 }
 
 template <Scalar S>

@@ -125,7 +125,9 @@ bool perform(Slot* slots, int count, bool watched, Results& results) {
 extern "C" {
 
 // Null when the heap is full.
-void* allocate(double bytes) { return bytes < 0x1p32 - 0x1p16 ? std::malloc(static_cast<std::size_t>(bytes)) : nullptr; }
+void* allocate(double bytes) {
+  return bytes < 0x1p32 - 0x1p16 ? std::malloc(static_cast<std::size_t>(bytes)) : nullptr;
+}
 void deallocate(void* base) { std::free(base); }
 
 // Gives the number of results, negated after a failure. They last until `finish`.

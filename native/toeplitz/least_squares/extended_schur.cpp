@@ -4,11 +4,11 @@
 #include <array>
 #include <vector>
 
+#include "generators/normal_factors.h"
 #include "runtime/extended.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
-#include "generators/normal_factors.h"
 #include "toeplitz/least_squares/tall_toeplitz.h"
 
 namespace structsolve {
@@ -95,7 +95,7 @@ FactorizationPtr<S> factorNormalExtended(const TallToeplitz<S>& b, double dampin
     others[1].v[j] = extended::widen(conj(b.diagonal(b.m - j)));
   }
 
-  classical::PackedTriangle<S> triangle(classical::Half::kLower, b.n);
+  generators::PackedTriangle<S> triangle(generators::Half::kLower, b.n);
   const Progress progress(static_cast<double>(b.n));
   for (Index k = 0; k < b.n; ++k) {
     if (k > 0) {
@@ -116,7 +116,8 @@ LeastSquaresMethod<S> extendedSchurMethod(const Toeplitz<S>& t, const Rung& rung
     return correctedSeminormalFactors<S>(b.t, factorNormalExtended(b, std::fmax(damping, kMinDamping * b.t.norm())),
                                          damping);
   };
-  return {.bytes = normalFactorBytes<S>(b.n) + std::fmax(bytesOf<S>(kProductVectors * static_cast<double>(b.m + b.n)), leastSquaresBytes(t)),
+  return {.bytes = normalFactorBytes<S>(b.n) +
+                   std::fmax(bytesOf<S>(kProductVectors * static_cast<double>(b.m + b.n)), leastSquaresBytes(t)),
           .factor = factor,
           .stable = true};
 }

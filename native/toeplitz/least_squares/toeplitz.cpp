@@ -5,13 +5,13 @@
 //   gko, hss  stable factors of the augmented system, of displacement rank 4. O((m + n)²), and near-linear.
 #include <algorithm>
 
+#include "generators/normal_factors.h"
 #include "gko/fourier_form.h"
 #include "hss/hss.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/filter_factors.h"
 #include "solve/registry.h"
-#include "generators/normal_factors.h"
 #include "toeplitz/least_squares/tall_toeplitz.h"
 #include "toeplitz/mirror.h"
 
@@ -25,7 +25,7 @@ constexpr double kWhiteSpread = 3;
 
 // N − Z·N·Zᵀ for N = B*·B + λ²I is N's first row and column, plus B's first row, less its last.
 template <Scalar S>
-classical::SignedGenerator<S> normalGenerator(const TallToeplitz<S>& b, double damping) {
+generators::SignedGenerator<S> normalGenerator(const TallToeplitz<S>& b, double damping) {
   auto g = Dense<S>::zeros(b.n, 4);
   b.b.applyAdjoint(Buffer<S>::tabulate(b.m, [&](Index i) { return b(i, 0); }), g.column(0));
   const double corner = real(S(g(0, 0))) + damping * damping;
