@@ -88,13 +88,16 @@ function* solveWell(
   sides: readonly Vector[],
   maxMemory: number,
 ): Generator<Request, Solution[], Solution[]> {
-  try {
-    return yield [matrix, sides, { maxMemory, accuracy: 'full' }];
-  } catch (error) {
-    if (!(error instanceof StructSolveError && ['ERR_NOT_CONVERGED', 'ERR_TOO_LARGE'].includes(error.code)))
-      throw error;
-    return yield [matrix, sides, { maxMemory, onSingular: 'return' }];
+  for (const options of [{ accuracy: 'full' }, { onSingular: 'return' }] as const) {
+    try {
+      return yield [matrix, sides, { maxMemory, ...options }];
+    } catch (error) {
+      if (!(error instanceof StructSolveError && ['ERR_NOT_CONVERGED', 'ERR_TOO_LARGE'].includes(error.code)))
+        throw error;
+    }
   }
+  // Where a generator's terms cancel, products are too coarse for the default. The inverse is still judged by its error.
+  return yield [matrix, sides, { maxMemory, onSingular: 'return', tolerance: 1e-12 }];
 }
 
 const toleranceOf = ({ tolerance = INVERSE_TOLERANCE }: Record<string, unknown>): number => readTolerance(tolerance);
