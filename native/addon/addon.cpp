@@ -149,7 +149,7 @@ napi_value enter(napi_env env, napi_callback_info info) {
   }
 }
 
-// The routines of these names, without the list of values. Even filling the unused places of a Call would show.
+// The entry of a small solve. It builds no list of values and no Call, since even zeroing one would show in its time.
 template <SmallSolve kSolve>
 napi_value enterSmall(napi_env env, napi_callback_info info) {
   std::array<napi_value, 4> arguments{};

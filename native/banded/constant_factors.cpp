@@ -11,7 +11,7 @@
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/condition.h"
-#include "solve/factored.h"
+#include "solve/probe.h"
 
 namespace structsolve {
 namespace {
@@ -147,7 +147,7 @@ class ChunkedSweeps final : public Factorization<S> {
     }
     const BandedToeplitz<S> model(size, matrix_.stencil(), matrix_.periodic(), std::move(entries));
     const ChunkedSweeps sweeps(model, factors_, SparseLowRank<S>::beside(model, factors_));
-    const double error = probeError<S>(model, sweeps);
+    const double error = Probe<S>(model, sweeps).error();
     return Model{error, error <= kMaxModelError && roughCondition<S>(model, sweeps) < kIllCondition};
   }
 

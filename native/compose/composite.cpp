@@ -5,6 +5,7 @@
 #include "dense/product.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
+#include "solve/probe.h"
 #include "solve/registry.h"
 
 namespace structsolve {
@@ -63,16 +64,9 @@ bool Composite<S>::isHermitian() const {
 
 template <Scalar S>
 bool looksHermitian(const Matrix<S>& a) {
-  const Buffer<S> x = randomVector<S>(a.rows(), 2);
-  const Buffer<S> y(x.size());
-  const Buffer<S> mismatch(x.size());
-  a.apply(x, y);
-  a.applyAdjoint(x, mismatch);
-  addMultiple<S>(-1, y, mismatch);
   // A few large rows must not hide the rest.
   const Balanced<S>* even = a.balanced(Aim::kRows);
-  const Weights weights = even != nullptr ? even->scaling.rows : Weights();
-  return norm2<S>(weights.times<S>(mismatch)) <= kHermitianMismatch * norm2<S>(weights.times<S>(y));
+  return actsAsHermitian(a, kHermitianMismatch, even != nullptr ? even->scaling.rows : Weights());
 }
 
 template <Scalar S>

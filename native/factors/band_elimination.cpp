@@ -37,10 +37,7 @@ Span<S> aboveDiagonal(const Skyline<S>& triangle, Index k) {
 
 template <Scalar S>
 bool passesAsHermitian(const Matrix<S>& matrix, double tolerance) {
-  const Buffer<S> x = probeVector<S>(matrix.rows());
-  const Buffer<S> product(matrix.rows());
-  matrix.applyAdjoint(x, product);
-  return matrix.rows() == 0 || probeError<S>(matrix, x, product) <= tolerance;
+  return asymmetryOf(matrix) <= tolerance;
 }
 
 template <Scalar S>

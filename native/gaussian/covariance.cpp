@@ -4,6 +4,7 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/probe.h"
 #include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
 
@@ -52,7 +53,7 @@ Dense<double> bandFromProducts(const Matrix<double>& a, Index width) {
 // Each row is held to its own size.
 bool bandMatches(const Matrix<double>& a, DenseView<double> band) {
   const Index n = a.rows();
-  const auto x = randomVector<double>(n, 11);
+  const auto x = probeVector<double>(n);
   const Buffer<double> rest(n);
   const auto sizes = Buffer<double>::zeros(n);
   a.apply(x, rest);
@@ -105,13 +106,7 @@ bool Covariance::isSymmetric() const {
   constexpr double kMostAsymmetry = 1e-11;
   if (size_ == 0 || (realized() != nullptr && realized()->isHermitian())) return true;
   if (const auto form = scalarToeplitzForm(matrix_)) return form->hermitian;
-  const auto x = randomVector<double>(size_, 9);
-  const Buffer<double> product(size_);
-  const Buffer<double> difference(size_);
-  matrix_->apply(x, product);
-  matrix_->applyAdjoint(x, difference);
-  addMultiple(-1.0, product, difference);
-  return norm2(difference) <= kMostAsymmetry * norm2(product);
+  return actsAsHermitian(*matrix_, kMostAsymmetry);
 }
 
 const Matrix<double>& Covariance::matrix() {
@@ -134,7 +129,7 @@ View<double> Covariance::findColumn() {
   ownColumn_ = Buffer<double>(size_);
   matrix().column(0, ownColumn_);
   const Toeplitz<double> t(ownColumn_, ownColumn_);
-  const auto x = randomVector<double>(size_, 10);
+  const auto x = probeVector<double>(size_);
   const Buffer<double> ofColumn(size_);
   const Buffer<double> difference(size_);
   t.apply(x, ofColumn);

@@ -3,13 +3,10 @@
 #include "dense/product.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/condition.h"
 
 namespace structsolve::generators {
 namespace {
-
-constexpr std::uint64_t kProbeSeed = 0x5eed;
-// A huge X·x makes any residual look small. The limit is that of a solve.
-constexpr double kMaxGain = 1e13;
 
 template <Scalar S>
 class ProductFactorization final : public Factorization<S> {
@@ -42,8 +39,6 @@ Factor<S> mirrorOf(const Factor<S>& factor, Form form) {
   };
   return {factor.columns, factor.rows, 0, apply, [factor, form] { return Dense<S>::copyOf({denseOf(factor), form}); }};
 }
-
-double ratioOf(double error, double scale) { return error == 0 ? 0 : error / scale; }
 
 }  // namespace
 
@@ -149,20 +144,6 @@ FactorizationPtr<S> factorizationOf(Factor<S> product, std::optional<LogDetermin
 }
 
 template <Scalar S>
-Buffer<S> probeVector(Index size) {
-  return randomVector<S>(size, kProbeSeed);
-}
-
-template <Scalar S>
-double probeError(const Operator<S>& a, View<S> x, Span<S> product) {
-  if (x.empty() || product.empty()) return 0;
-  const Buffer<S> expected(a.rows());
-  a.apply(x, expected);
-  addMultiple<S>(-1, expected, product);
-  return ratioOf(norm2<S>(product), a.norm() * norm2(x));
-}
-
-template <Scalar S>
 double probeFactors(const Operator<S>& a, const Factor<S>& product) {
   const Buffer<S> x = probeVector<S>(a.columns());
   return probeError<S>(a, x, product.apply({}, x));
@@ -174,7 +155,8 @@ double probeInverse(const Operator<S>& a, const Factor<S>& inverse, double toler
   const Buffer<S> x = inverse.apply({}, b);
   const double gain = b.empty() ? 0 : a.norm() * norm2<S>(x) / norm2<S>(b);
   const double error = probeError<S>(a, x, b);
-  if (gain > kMaxGain && error <= tolerance)
+  // A huge X·x makes any residual look small.
+  if (gain > kSingularCondition && error <= tolerance)
     fail(Code::kSingular, "the matrix is singular to working precision, so it has no inverse");
   return error;
 }
@@ -190,8 +172,6 @@ double probeInverse(const Operator<S>& a, const Factor<S>& inverse, double toler
   template Factor<S> exchangeMatrix(Index);                                                  \
   template Factor<S> orthonormalFactor(Dense<S>);                                            \
   template FactorizationPtr<S> factorizationOf(Factor<S>, std::optional<LogDeterminant<S>>); \
-  template Buffer<S> probeVector(Index);                                                     \
-  template double probeError(const Operator<S>&, View<S>, Span<S>);                          \
   template double probeFactors(const Operator<S>&, const Factor<S>&);                        \
   template double probeInverse(const Operator<S>&, const Factor<S>&, double);
 STRUCTSOLVE_INSTANTIATE(double)

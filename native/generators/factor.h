@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dense/dense.h"
-#include "solve/operator.h"
+#include "solve/probe.h"
 
 namespace structsolve::generators {
 
@@ -62,14 +62,7 @@ Factor<S> orthonormalFactor(Dense<S> q);
 template <Scalar S>
 FactorizationPtr<S> factorizationOf(Factor<S> product, std::optional<LogDeterminant<S>> determinant);
 
-// The vector of every probe.
-template <Scalar S>
-Buffer<S> probeVector(Index size);
-
-// ‖A·x − product‖/(‖A‖‖x‖), for the product of A's factors with x. Overwrites the product.
-template <Scalar S>
-double probeError(const Operator<S>& a, View<S> x, Span<S> product);
-
+// The probeError of factors of A.
 template <Scalar S>
 double probeFactors(const Operator<S>& a, const Factor<S>& product);
 

@@ -1,10 +1,10 @@
 #include "solve/factored.h"
 
 #include "runtime/system.h"
-#include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/certified.h"
 #include "solve/determinant.h"
+#include "solve/probe.h"
 #include "solve/small_residual.h"
 
 namespace structsolve {
@@ -16,48 +16,15 @@ constexpr double kRoundingLevel = 4e-15;
 constexpr double kMaxDoubt = 1e-4;
 constexpr double kMaxFinalDoubt = 0.1;
 
+// Factors of A + E move the determinant's logarithm by the trace of A⁻¹·E, and x by that matrix times x. So a small
+// backward error is not enough when A is ill conditioned.
 template <Scalar S>
-class Probe {
- public:
-  Probe(const Operator<S>& a, const Factorization<S>& factors)
-      : a_(a), factors_(factors), x_(randomVector<S>(a.rows(), 4)), b_(a.rows()) {
-    const auto scratch = Buffer<S>::copyOf(x_);
-    const double trueLength = norm2(x_);
-    a.apply(x_, b_);
-    factors.solve(b_, x_);
-    addMultiple(-1.0, x_, scratch);
-    doubt_ = std::sqrt(static_cast<double>(a.rows())) * norm2(scratch) / trueLength;
-    norms_ = measure<S>(a, b_, x_, scratch);
-    // A huge x must not flatter the residual.
-    error_ = backwardErrorOf({norms_.residual, std::fmin(norms_.x, trueLength), norms_.b}, a.norm());
-  }
-
-  double error() const { return error_; }
-  // Factors of a singular matrix lose part of x, however small the residual.
-  bool recoversX() const { return doubt_ <= kMaxDoubt; }
-
-  // Factors of A + E move the determinant's logarithm by the trace of A⁻¹·E, and x by that matrix times x. So a small
-  // backward error is not enough when A is ill conditioned.
-  bool fixesDeterminant(const Rung& rung) const {
-    if (error_ <= kRoundingLevel) return true;
-    if (error_ <= kProbeTolerance) return doubt_ <= (rung.last ? kMaxFinalDoubt : kMaxDoubt);
-    // Elimination may grow on a well-conditioned matrix. With no method left, what counts is the effect on x.
-    return rung.last && !rung.settings.named && doubt_ <= kMaxDoubt;
-  }
-
-  double errorAfterRefinement(double tolerance, int maxRefinements) const {
-    return refine<S>(a_, factors_, {b_, x_, norms_}, tolerance, maxRefinements).backwardError;
-  }
-
- private:
-  const Operator<S>& a_;
-  const Factorization<S>& factors_;
-  Buffer<S> x_;
-  Buffer<S> b_;
-  Norms norms_{};
-  double error_ = 0;
-  double doubt_ = 0;
-};
+bool fixesDeterminant(const Probe<S>& probe, const Rung& rung) {
+  if (probe.error() <= kRoundingLevel) return true;
+  if (probe.error() <= kProbeTolerance) return probe.doubt() <= (rung.last ? kMaxFinalDoubt : kMaxDoubt);
+  // Elimination may grow on a well-conditioned matrix. With no method left, what counts is the effect on x.
+  return rung.last && !rung.settings.named && probe.doubt() <= kMaxDoubt;
+}
 
 // A one-pass method has reserved no vectors, so the probe must find room for its own.
 template <Scalar S>
@@ -91,7 +58,7 @@ LogDeterminant<S> determinantBy(const Matrix<S>& a, const Factorization<S>& fact
     fail(Code::kNotConverged, "method '", publicName(rung), "' gave no determinant", wayOut);
   if (pivots->trust == Trust::kAfterProbe) {
     const Probe<S> probe = probeWithin<S>(rung.settings, a, factors);
-    if (!probe.fixesDeterminant(rung)) {
+    if (!fixesDeterminant(probe, rung)) {
       if (rung.last && a.decidesSingularity()) {
         if (const auto closed = structuralDeterminant(a, rung.settings)) return *closed;
       }
@@ -124,7 +91,7 @@ Determinant<S> examine(const Matrix<S>& a, RungFactors<S>& candidate, const Rung
   const bool modelled = candidate.factors->probeModel().value_or(kInfinity) <= rung.settings.tolerance;
   if (!modelled && (doubtsPivots || doubtsSolves)) {
     const Probe<S> probe = probeWithin<S>(rung.settings, a, *candidate.factors);
-    if (doubtsPivots && !probe.fixesDeterminant(rung)) determinant.reset();
+    if (doubtsPivots && !fixesDeterminant(probe, rung)) determinant.reset();
     if (doubtsSolves) requireAccuracy(probe, candidate, rung);
   }
   candidate.screening = std::make_shared<const Lazy<InverseNorm>>();
@@ -149,11 +116,6 @@ class DoubtedFactors final : public Factorization<S> {
 };
 
 }  // namespace
-
-template <Scalar S>
-double probeError(const Operator<S>& a, const Factorization<S>& factors) {
-  return Probe<S>(a, factors).error();
-}
 
 template <Scalar S>
 LogDeterminant<S> logDeterminantOf(const Matrix<S>& a, const Ladder& ladder) {
@@ -225,7 +187,7 @@ RungFactors<S> Factored<S>::replaceStored() const {
   try {
     const Probe<S> probe = probeWithin<S>(ladder_.settings, even, *own_.factors);
     requireAccuracy(probe, own_, ladder_.rungs[own_.rung]);
-    if (probe.recoversX()) return {};
+    if (probe.doubt() <= kMaxDoubt) return {};
     return {own_.rung, own_.method, std::make_unique<DoubtedFactors<S>>(*own_.factors), own_.screening};
   } catch (const Error&) {
     return std::move(Factored(matrix_, ladder_).own_);
@@ -272,8 +234,6 @@ double Factored<S>::bytes() const {
 
 template class Factored<double>;
 template class Factored<Complex>;
-template double probeError(const Operator<double>&, const Factorization<double>&);
-template double probeError(const Operator<Complex>&, const Factorization<Complex>&);
 template LogDeterminant<double> logDeterminantOf(const Matrix<double>&, const Ladder&);
 template LogDeterminant<Complex> logDeterminantOf(const Matrix<Complex>&, const Ladder&);
 

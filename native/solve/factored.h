@@ -40,11 +40,4 @@ class Factored final : public Resource {
 template <Scalar S>
 LogDeterminant<S> logDeterminantOf(const Matrix<S>& a, const Ladder& ladder);
 
-// Factors are trusted when their probeError is at most this.
-inline constexpr double kProbeTolerance = 1e-11;
-
-// The backward error of solving b = A·x for a fixed random x, without refinement. A random b would be too easy.
-template <Scalar S>
-double probeError(const Operator<S>& a, const Factorization<S>& factors);
-
 }  // namespace structsolve

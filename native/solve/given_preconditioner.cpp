@@ -1,10 +1,10 @@
 #include "solve/given_preconditioner.h"
 
-#include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/factored.h"
 #include "solve/krylov.h"
 #include "solve/least_squares/factors.h"
+#include "solve/probe.h"
 
 namespace structsolve {
 namespace {
@@ -61,17 +61,6 @@ auto withFactored(const Resource& factors, const Use& use) {
   return use(*same);
 }
 
-template <Scalar S>
-bool actsAsHermitian(const Matrix<S>& a) {
-  const Buffer<S> x = randomVector<S>(a.rows(), 11);
-  const Buffer<S> image(a.rows());
-  const Buffer<S> difference(a.rows());
-  a.apply(x, image);
-  a.applyAdjoint(x, difference);
-  addMultiple<S>(-1, image, difference);
-  return norm2(difference) <= kMaxAsymmetry * norm2(image);
-}
-
 }  // namespace
 
 template <Scalar S>
@@ -98,8 +87,9 @@ template <Scalar S>
 Method<S> GivenPreconditioner<S>::method(const Rung& rung) const {
   const bool conjugateGradients = rung.name == "pcg";
   if (conjugateGradients) {
-    requireHermitianForPcg(actsAsHermitian(a_));
-    if (!withFactored<S>(*factors_, [](const auto& factored) { return actsAsHermitian(factored.matrix()); })) {
+    requireHermitianForPcg(actsAsHermitian(a_, kMaxAsymmetry));
+    if (!withFactored<S>(*factors_,
+                         [](const auto& factored) { return actsAsHermitian(factored.matrix(), kMaxAsymmetry); })) {
       fail(Code::kNotPositiveDefinite, "method 'pcg' needs a Hermitian preconditioner; use 'gmres' or 'auto'");
     }
   }

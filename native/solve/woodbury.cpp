@@ -6,7 +6,7 @@
 #include "dense/product.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
-#include "solve/factored.h"
+#include "solve/probe.h"
 
 namespace structsolve {
 namespace {

@@ -12,6 +12,7 @@
 #include "solve/certified.h"
 #include "solve/factored.h"
 #include "solve/matrix_cache.h"
+#include "solve/probe.h"
 #include "solve/registry.h"
 #include "spectra/lanczos.h"
 
@@ -87,15 +88,10 @@ struct Stage {
 template <Scalar S>
 void requireHermitian(const Matrix<S>& a) {
   requireSquare(a);
-  const Buffer<S> x = randomVector<S>(a.rows(), 7);
-  const Dense<S> images(a.rows(), 2);
-  a.apply(x, images.column(0));
-  a.applyAdjoint(x, images.column(1));
-  addMultiple(-1.0, images.column(0), images.column(1));
-  const double asymmetry = norm2(images.column(1)) / norm2(x);
-  if (asymmetry <= kMaxAsymmetry * a.norm()) return;
+  const double asymmetry = asymmetryOf(a);
+  if (asymmetry <= kMaxAsymmetry) return;
   fail(Code::kInvalidArgument, "eigen needs a Hermitian matrix, but this one differs from its adjoint by about ",
-       asymmetry / a.norm(), " of its norm; svd takes any matrix");
+       asymmetry, " of its norm; svd takes any matrix");
 }
 
 // By the rows when they are fewer.

@@ -115,6 +115,33 @@ test('a failure keeps its best x', async () => {
 });
 
 describe('the least norm', () => {
+  test('is that of the given units when lsqr would balance the columns', () => {
+    const random = createRandom(1);
+    const rows = Array.from({ length: 300 }, () => random.real(40).copyWithin(1, 0, 1));
+    const A = lib.product(lib.dense(rows), lib.diagonal(table(40, (j) => (j === 1 ? 1000 : 1))));
+    // Column 1 is 1,000 times column 0, so the x of least norm has that ratio too.
+    const x = random.real(40).fill(1e-3, 0, 1).fill(1, 1, 2);
+    const b = A.multiply(x);
+    expectError(() => A.leastSquares(b), 'ERR_SINGULAR');
+    for (const options of [returning, { method: 'lsqr' }, { method: 'lsqr', ...returning }]) {
+      expect(relativeError(A.leastSquares(b, options).x, x)).toBeLessThan(1e-9);
+    }
+  });
+
+  test('lsqr minimises the residual of a singular matrix whose rows differ in size', () => {
+    const random = createRandom(2);
+    const rows = Array.from({ length: 30 }, (_, i) => random.real(30).fill(20, i, i + 1));
+    rows[1] = rows[0].map((entry) => 1000 * entry);
+    const b = random.real(30);
+    const least = Math.abs(1000 * b[0] - b[1]) / Math.hypot(1000, 1);
+    expect(lib.dense(rows).leastSquares(b, { method: 'lsqr' }).residualNorm).toBeCloseTo(least, 9);
+  });
+
+  test('of the zero matrix comes with an rcond of 0', () => {
+    const { x, rcond } = lib.toeplitz({ column: [0, 0, 0], row: [0, 0] }).leastSquares([1, 2, 3], { condition: true });
+    expect([...x, rcond]).toEqual([0, 0, 0]);
+  });
+
   test.each([
     [5, 5],
     [40, 25],

@@ -35,23 +35,28 @@ std::optional<ColumnUnits> columnUnitsOf(const Matrix<S>& a, double damping) {
 template <Scalar S>
 class SmallGradient final : public LeastSquaresCriterion<S> {
  public:
-  SmallGradient(const Matrix<S>& a, const Ladder& ladder)
+  SmallGradient(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder)
       : original_(a),
-        balanced_(balancedProblem(a, ladder.settings.damping)),
+        balanced_(balanced),
         units_(columnUnitsOf(a, ladder.settings.damping)),
         b_(balanced_ != nullptr ? *balanced_->matrix : a),
         ladder_(ladder) {}
 
-  const Balanced<S>* balanced() const { return balanced_; }
   // Whether any rung found the matrix too ill conditioned for it.
   bool doubtsRank() const { return doubtsRank_; }
+  // Whether one of those would need no full rank in the user's own units.
+  bool servesUnbalanced() const { return servesUnbalanced_; }
 
   void prepare(const LeastSquaresRungFactors<S>& current) override {
     const LeastSquaresFactors<S>& factors = *current.factors;
-    fullRank_ = ladder_.settings.damping > factors.resolution() * b_.norm() ||
-                (units_ ? factors.recoversRandomVector(b_, units_->weights) : factors.findsFullRank(b_));
+    // Balancing changes which x has the least norm, and for a singular square matrix even which minimises.
+    const bool servesAnyRank = factors.findsLeastNorm() && (balanced_ == nullptr || b_.isAdjoint());
+    fullRank_ =
+        ladder_.settings.damping > factors.resolution() * b_.norm() ||
+        (units_ ? factors.recoversRandomVector(b_, units_->weights) : servesAnyRank || factors.findsFullRank(b_));
     if (fullRank_) return;
     doubtsRank_ = true;
+    servesUnbalanced_ = servesUnbalanced_ || (balanced_ != nullptr && factors.findsLeastNorm());
     const Rung& rung = ladder_.rungs[current.rung];
     if (!current.method.stable) {
       fail(Code::kNotConverged, "the matrix is too ill-conditioned for method '", publicName(rung), "'; add damping",
@@ -135,6 +140,7 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
   const Ladder& ladder_;
   bool fullRank_ = true;
   bool doubtsRank_ = false;
+  bool servesUnbalanced_ = false;
   double norm_ = 0;
   double inverseNorm_ = 0;
   double rcond_ = 1;
@@ -148,6 +154,7 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides,
       side.certificate.norms.residual = norm2(side.b);
       if (!isFinite(largestPart(side.b))) fail(Code::kNotFinite, "the right side has an entry that is not finite");
       setZero(side.x);
+      if (a.rows() > 0 && a.columns() > 0 && ladder.settings.damping == 0) side.certificate.rcond = 0;
     }
     return;
   }
@@ -159,17 +166,20 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides,
   const bool wantsLeastNorm = !ladder.fallback.empty();
   if (wantsLeastNorm) settings.returnSingular = false;
   ladder.adopt(settings);
-  SmallGradient<S> criterion(a, ladder);
-  if (preconditioner) ladder.given = std::make_shared<GivenPreconditioner<S>>(a, criterion.balanced(), preconditioner);
   // A guess would leave its part along the null space in an x that must have the least norm.
   if (wantsLeastNorm || isWide(a)) {
     for (Side<S>& side : sides) side.guess = {};
   }
-  try {
-    return solveCertified<S, LeastSquaresFactors<S>>(a, criterion.balanced(), ladder, criterion, sides);
-  } catch (const Error& error) {
-    const bool ranOut = allowsNextRung(error) || error.code == Code::kTooLarge;
-    if (!wantsLeastNorm || !(error.code == Code::kSingular || (ranOut && criterion.doubtsRank()))) throw;
+  for (const Balanced<S>* balanced = balancedProblem(a, settings.damping);; balanced = nullptr) {
+    SmallGradient<S> criterion(a, balanced, ladder);
+    if (preconditioner) ladder.given = std::make_shared<GivenPreconditioner<S>>(a, balanced, preconditioner);
+    try {
+      return solveCertified<S, LeastSquaresFactors<S>>(a, balanced, ladder, criterion, sides);
+    } catch (const Error& error) {
+      const bool ranOut = allowsNextRung(error) || error.code == Code::kTooLarge;
+      if (wantsLeastNorm && (error.code == Code::kSingular || (ranOut && criterion.doubtsRank()))) break;
+      if (!ranOut || !criterion.servesUnbalanced()) throw;
+    }
   }
   // Its rungs are numbered after the others.
   const auto renumber = [&] {

@@ -2,6 +2,7 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/probe.h"
 
 namespace structsolve {
 namespace {
@@ -189,7 +190,7 @@ bool LeastSquaresFactors<S>::findsFullRank(const Tall<S>& b) const {
 // Whatever the factors are, the part of the error along a null vector of B never shrinks.
 template <Scalar S>
 bool LeastSquaresFactors<S>::recoversRandomVector(const Tall<S>& b, const Weights& units) const {
-  const Buffer<S> error = randomVector<S>(b.columns(), 6);
+  const Buffer<S> error = probeVector<S>(b.columns());
   const auto side = Augmented<S>::zeros(b);
   const auto start = Augmented<S>::zeros(b);
   const auto found = Augmented<S>::zeros(b);

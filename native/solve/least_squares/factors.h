@@ -66,6 +66,8 @@ class LeastSquaresFactors {
   // q ≈ (B*·B + λ²·I)⁻¹·z
   virtual void invertNormal(const Tall<S>& b, View<S> z, Span<S> q) const;
 
+  // Whether x stays in the range of the adjoint, and so has the least norm at any rank.
+  virtual bool findsLeastNorm() const { return false; }
   // False when a null vector of B may hide in x. By default inverse iteration tells.
   virtual bool findsFullRank(const Tall<S>& b) const;
 

@@ -5,6 +5,7 @@
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
+#include "solve/probe.h"
 #include "solve/registry.h"
 
 namespace structsolve {
@@ -99,11 +100,12 @@ class Lsqr final : public LeastSquaresFactors<S> {
     iterate(c, std::move(image), q, false, {1e-12, 1e-8});
   }
 
-  // Without a preconditioner x stays in the range of A*. With one, it must find a random vector again.
+  bool findsLeastNorm() const override { return !preconditioner_; }
+
+  // It must find a random vector again.
   bool findsFullRank(const Tall<S>& /*b*/) const override {
-    if (!preconditioner_) return true;
     const Stacked<S> c(b_, damping_);
-    const Buffer<S> wanted = randomVector<S>(c.columns(), 6);
+    const Buffer<S> wanted = probeVector<S>(c.columns());
     Buffer<S> residual(c.rows());
     const Buffer<S> found(c.columns());
     for (int round = 0; round < 3; ++round) {

@@ -27,6 +27,7 @@ class Reversed final : public LeastSquaresFactors<S> {
     if (!b_.isAdjoint()) reverse(q, q);
   }
 
+  bool findsLeastNorm() const override { return factors_->findsLeastNorm(); }
   bool findsFullRank(const Tall<S>& /*b*/) const override { return factors_->findsFullRank(b_); }
   double resolution() const override { return factors_->resolution(); }
   double bytes() const override { return factors_->bytes(); }
