@@ -3,17 +3,16 @@
 import { Matrix, solve } from 'ml-matrix';
 import { armaCovariance } from 'structsolve';
 import { logLikelihood } from 'structsolve/gaussian';
-import { readColumns } from './support/data.mjs';
+import { readColumns, WEEKS_PER_YEAR } from './support/data.mjs';
 import { Plot, savePlot } from './support/plot.mjs';
 
-const WEEKS_A_YEAR = 365.25 / 7;
 const GRID = 31;
 
 /** What a cubic and three yearly harmonics leave. */
 function anomaliesOf(values) {
   const design = new Matrix(
     Array.from(values, (_, t) => {
-      const [time, angle] = [t / values.length, (2 * Math.PI * t) / WEEKS_A_YEAR];
+      const [time, angle] = [t / values.length, (2 * Math.PI * t) / WEEKS_PER_YEAR];
       return [1, time, time ** 2, time ** 3, ...[1, 2, 3].flatMap((k) => [Math.cos(k * angle), Math.sin(k * angle)])];
     }),
   );

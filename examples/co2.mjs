@@ -4,11 +4,9 @@ import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
 import { diagonal } from 'structsolve';
 import { logLikelihood, predict, stateSpaceCovariance } from 'structsolve/gaussian';
 import 'fmin';
-import { readColumns } from './support/data.mjs';
+import { readColumns, WEEKS_PER_YEAR, yearOfWeek } from './support/data.mjs';
 import { Plot, savePlot } from './support/plot.mjs';
 
-const WEEKS_A_YEAR = 365.25 / 7;
-const FIRST_YEAR = 1958.24;
 const LEVEL = 340;
 /** The fit does not see the last years, so that they test the forecast. */
 const LAST_YEAR_SEEN = 1995;
@@ -16,9 +14,8 @@ const YEARS_AHEAD = 6;
 const ROUNDS = 4;
 
 const { co2 } = readColumns('co2.csv');
-const times = new Float64Array(co2.length + Math.round(YEARS_AHEAD * WEEKS_A_YEAR)).map(
-  (_, week) => FIRST_YEAR + week / WEEKS_A_YEAR,
-);
+const length = co2.length + Math.round(YEARS_AHEAD * WEEKS_PER_YEAR);
+const times = Float64Array.from({ length }, (_, week) => yearOfWeek(week));
 const y = times.map((year, week) => (year < LAST_YEAR_SEEN ? co2[week] - LEVEL : Number.NaN));
 const identity = diagonal(times.map(() => 1));
 

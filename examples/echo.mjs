@@ -1,6 +1,6 @@
 // Identifies the echo path of a room from speech played into it, and cancels the echo. Speech is so coloured that
 // correlating the microphone with it shows little of the path; least squares finds every reflection.
-import { convolve, identifyFilter } from 'structsolve/signal';
+import { convolve, correlate, identifyFilter } from 'structsolve/signal';
 import wavefile from 'wavefile';
 import { readData } from './support/data.mjs';
 import { Plot, savePlot } from './support/plot.mjs';
@@ -40,7 +40,7 @@ function decibelsBelow(signal, estimate) {
   return (10 * Math.log10(energy(signal) / energy(signal.map((value, t) => value - estimate[t])))).toFixed(1);
 }
 
-const correlation = convolve(microphone, speech.toReversed()).subarray(speech.length - 1, speech.length - 1 + TAPS);
+const correlation = correlate(microphone, speech, { maxLag: TAPS - 1 }).subarray(TAPS - 1);
 const peak = Math.max(...correlation.map(Math.abs));
 const curves = [
   ['true path', path, 'black'],

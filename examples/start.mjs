@@ -3,9 +3,7 @@ import { concurrency, simd, toeplitz } from 'structsolve';
 import { logLikelihood } from 'structsolve/gaussian';
 import { autocovariance } from 'structsolve/signal';
 import { levinson } from '../bench/rivals/levinson.mjs';
-import { readColumns } from './support/data.mjs';
-
-const WEEKS_PER_YEAR = 365.25 / 7;
+import { readColumns, WEEKS_PER_YEAR } from './support/data.mjs';
 
 /** @type {(u: ArrayLike<number>, v: ArrayLike<number>) => number} */
 const dot = (u, v) => Array.from(u).reduce((sum, value, k) => sum + value * v[k], 0);

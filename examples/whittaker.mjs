@@ -1,12 +1,8 @@
 // A weighted Whittaker smoother (Eilers 2003) through the weekly CO₂ at Mauna Loa. It minimises Σ w·(y − z)² + λ‖Δz‖²,
 // where Δ takes second differences. A missing week has the weight 0, so the curve runs through the gaps.
 import { diagonal, product, sum, toeplitz } from 'structsolve';
-import { readColumns } from './support/data.mjs';
+import { readColumns, WEEKS_PER_YEAR, yearOfWeek } from './support/data.mjs';
 import { Plot, savePlot } from './support/plot.mjs';
-
-const WEEKS_PER_YEAR = 365.25 / 7;
-/** The series starts on 29 March 1958. */
-const FIRST_YEAR = 1958 + 87 / 365;
 
 /**
  * @param {Float64Array} series NaN where a value is missing.
@@ -24,7 +20,7 @@ function smooth(series, penalty) {
   return normal.solve(series.map((value) => value || 0)).x;
 }
 
-const co2 = Object.values(readColumns('co2.csv'))[1];
+const { co2 } = readColumns('co2.csv');
 const [seasonal, trend] = [30, 3e6].map((penalty) => smooth(co2, penalty));
 
 // Hide four weeks in every forty, and see how well the curve restores them.
@@ -41,7 +37,6 @@ console.log(`hidden weeks are restored to ${(Math.hypot(...misses) / Math.sqrt(m
 
 const weeks = Array.from({ length: Math.round(9 * WEEKS_PER_YEAR) }, (_, week) => week);
 const isMissing = (week) => Number.isNaN(co2[week]);
-const x = (week) => FIRST_YEAR + week / WEEKS_PER_YEAR;
 console.log(
   savePlot('whittaker.png', {
     title: 'A Whittaker smoother through the gaps (red) of the weekly CO₂ at Mauna Loa, and its trend',
@@ -50,11 +45,11 @@ console.log(
     marks: [
       Plot.dot(
         weeks.filter((week) => !isMissing(week)),
-        { x, y: (week) => co2[week], r: 1.5, fill: '#999' },
+        { x: yearOfWeek, y: (week) => co2[week], r: 1.5, fill: '#999' },
       ),
-      Plot.line(weeks, { x, y: (week) => trend[week], stroke: '#333', strokeDasharray: '4 3' }),
-      Plot.line(weeks, { x, y: (week) => seasonal[week], stroke: '#2166ac' }),
-      Plot.dot(weeks.filter(isMissing), { x, y: (week) => seasonal[week], r: 2, fill: '#b2182b' }),
+      Plot.line(weeks, { x: yearOfWeek, y: (week) => trend[week], stroke: '#333', strokeDasharray: '4 3' }),
+      Plot.line(weeks, { x: yearOfWeek, y: (week) => seasonal[week], stroke: '#2166ac' }),
+      Plot.dot(weeks.filter(isMissing), { x: yearOfWeek, y: (week) => seasonal[week], r: 2, fill: '#b2182b' }),
     ],
   }),
 );

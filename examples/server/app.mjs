@@ -17,7 +17,13 @@ const UNPROCESSABLE = 422;
 const MAX_INLINE_SIZE = 128;
 
 const numbers = { type: 'array' };
-const system = { type: 'object', required: ['column', 'b'], properties: { column: numbers, row: numbers, b: numbers } };
+const system = {
+  type: 'object',
+  required: ['column', 'b'],
+  properties: { column: numbers, row: numbers, b: numbers },
+  // A misspelt `row` must not give the solution of the symmetric system.
+  additionalProperties: false,
+};
 const schema = { body: { content: { 'application/json': { schema: system } } } };
 
 /** @type {(body: Buffer | Record<string, unknown[]> | undefined) => Record<string, ArrayLike<number>>} */
@@ -49,7 +55,7 @@ function answer(reply, { x, backwardError, method, singular }) {
  * @returns {import('fastify').FastifyInstance}
  */
 export function createApp({ bodyLimit = 2 ** 20, maxPending = 64, maxMemory = 2 ** 28 } = {}) {
-  const app = Fastify({ bodyLimit, ajv: { customOptions: { coerceTypes: false } } });
+  const app = Fastify({ bodyLimit, ajv: { customOptions: { coerceTypes: false, removeAdditional: false } } });
   const counts = { pending: 0, solved: 0, aborted: 0 };
 
   /** @type {(matrix: import('structsolve').StructuredMatrix, b: ArrayLike<number>, reply: import('fastify').FastifyReply) => Promise<void>} */

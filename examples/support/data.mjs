@@ -3,6 +3,11 @@ import { relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parse } from 'csv-parse/sync';
 
+export const WEEKS_PER_YEAR = 365.25 / 7;
+
+/** @type {(week: number) => number} The date of a row of co2.csv, which starts on 29 March 1958. */
+export const yearOfWeek = (week) => 1958 + 87 / 365 + week / WEEKS_PER_YEAR;
+
 /**
  * The bytes of a file in examples/data.
  * @param {string} name

@@ -58,6 +58,7 @@ test.each([40, 300])('a binary body of size %i gets a binary answer', async (n) 
 test.each([
   ['broken JSON', '{"column": [', 400, 'FST_ERR_CTP_INVALID_JSON_BODY'],
   ['a missing field', { column: [1] }, 400, 'FST_ERR_VALIDATION'],
+  ['a misspelt field', { column: [2, 1], rows: [2, 5], b: [1, 0] }, 400, 'FST_ERR_VALIDATION'],
   ['a claimed length', { column: { length: 2 ** 30 }, b: [1] }, 400, 'FST_ERR_VALIDATION'],
   ['a string for a number', { column: [2, '1'], b: [1, 1] }, 400, 'ERR_INVALID_ARGUMENT'],
   ['a complex matrix', { column: [2, { re: 0, im: 1 }], b: [1, 1] }, 400, 'ERR_INVALID_ARGUMENT'],
