@@ -117,14 +117,38 @@ export class Dense {
     return mapParts(this.#multiplySubtract(x, b), (value) => 0 - value);
   }
 
+  /** A·v or A*·v in plain arithmetic, which is much faster than `multiply`. */
+  #roughProduct(v, adjoint) {
+    const { rows, columns, re, im } = this;
+    const [xRe, xIm] = [v.re, v.im];
+    const [yRe, yIm] = [0, 1].map(() => new Float64Array(adjoint ? columns : rows));
+    for (let i = 0, k = 0; i < rows; i++) {
+      if (adjoint) {
+        const [a, b] = [xRe[i], xIm[i]];
+        for (let j = 0; j < columns; j++, k++) {
+          yRe[j] += re[k] * a + im[k] * b;
+          yIm[j] += re[k] * b - im[k] * a;
+        }
+      } else {
+        let [a, b] = [0, 0];
+        for (let j = 0; j < columns; j++, k++) {
+          a += re[k] * xRe[j] - im[k] * xIm[j];
+          b += re[k] * xIm[j] + im[k] * xRe[j];
+        }
+        [yRe[i], yIm[i]] = [a, b];
+      }
+    }
+    return { re: yRe, im: yIm };
+  }
+
   /** ‖A‖₂ by the power method: a lower bound, within a few per cent. */
   norm2() {
     if (this.#norm !== undefined) return this.#norm;
-    const pair = [this, this.adjoint()];
-    let v = createRandom(1).real(this.columns);
+    let v = toComplex(createRandom(1).real(this.columns));
     let size = norm(v);
     for (let step = 0; step < POWER_STEPS && size > 0; step++) {
-      v = pair[step % 2].multiply(mapParts(v, (value) => value / size));
+      const unit = mapParts(v, (value) => value / size);
+      v = this.#roughProduct(unit, step % 2 === 1);
       size = norm(v);
     }
     this.#norm = size;

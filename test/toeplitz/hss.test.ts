@@ -87,7 +87,7 @@ describe.each([
     });
 
     test('has every verb', async () => {
-      const spec = hardFamilies.zeroDiagonal(243, createRandom(1), complex);
+      const spec = hardFamilies.zeroDiagonal(235, createRandom(1), complex);
       await checkVerbs(toeplitz(spec), denseToeplitz(spec), HSS);
     });
 
