@@ -16,6 +16,8 @@ namespace {
 
 // Substitution finds this many blocks, since the shortest transform is twice as long.
 constexpr Index kSubstitutedBlocks = 64;
+// Beyond this sensitivity the determinant of the diagonal block has hardly a digit.
+constexpr double kMostSensitivity = 0.05 / kEpsilon;
 
 template <Scalar S>
 bool isZero(DenseView<S> a) {
@@ -23,6 +25,17 @@ bool isZero(DenseView<S> a) {
     if (largestPart(a.column(j)) != 0) return false;
   }
   return true;
+}
+
+// How far log det A moves for a relative change in every entry. No scaling of rows or columns changes it.
+template <Scalar S>
+double sensitivityOf(DenseView<S> a, const Lu<S>& factors) {
+  const Dense<S> inverse = factors.inverse();
+  double sum = 0;
+  for (Index j = 0; j < a.columns(); ++j) {
+    for (Index i = 0; i < a.rows(); ++i) sum += abs(a(i, j)) * abs(S(inverse(j, i)));
+  }
+  return sum / static_cast<double>(a.rows());
 }
 
 // As many blocks as `inverse` has room for.
@@ -84,9 +97,11 @@ template <Scalar S>
 FactorizationPtr<S> invertTriangle(const BlockToeplitz<S>& t, bool upper) {
   const Dense<S> adjoint = upper ? t.adjointStack() : Dense<S>();
   const DenseView<S> series = upper ? adjoint.rowRange(adjoint.rows() - t.rows(), t.rows()) : t.blockColumn(0);
-  const Lu<S> head(Dense<S>::copyOf(series.rowRange(0, series.columns())));
+  const DenseView<S> diagonal = series.rowRange(0, series.columns());
+  const Lu<S> head(Dense<S>::copyOf(diagonal));
   LogDeterminant<S> block;
   head.multiplyDeterminant(block);
+  if (sensitivityOf(diagonal, head) > kMostSensitivity) block.multiply(S{});
   LogDeterminant<S> determinant(Trust::kExact);
   for (Index k = 0; k < t.shape().blockRows; ++k) determinant.multiply(upper ? conj(block.sign()) : block.sign());
   if (!block.isZero()) determinant.multiplyByLog(1, static_cast<double>(t.shape().blockRows) * block.logAbs());

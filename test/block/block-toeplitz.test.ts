@@ -211,6 +211,15 @@ describe('hard matrices', () => {
     expect(T.logDet()).toEqual({ sign: 0, logAbs: -Infinity });
   });
 
+  test('a triangular determinant is zero where rounding alone decides that of the first block', () => {
+    const logDet = (entry) => {
+      const [first, ones, zeros] = [entry, () => 1, () => 0].map((each) => tabulateBlock(3, 3, each));
+      return blockToeplitz({ column: [first, ones, ones], row: [first, zeros, zeros] }).logDet();
+    };
+    expect(logDet((i, j) => (3 * i + j + 1) / 10)).toEqual({ sign: 0, logAbs: -Infinity });
+    expect(logDet((i, j) => (i === j ? 1e-10 ** i : 0)).logAbs).toBeCloseTo(3 * Math.log(1e-30), 10);
+  });
+
   test.each(['levinson', 'schur', 'doubling', 'pcg'])('%s gives the same bits on any number of threads', (method) => {
     const spec = dominantBlocks(random, { size: 12, count: 140, hermitian: true });
     const b = random.real(12 * 140);
