@@ -4,19 +4,32 @@ import type { SmallSystem } from '../../binding';
 import type { AsyncOptions, Solution } from '../options';
 import { addon } from './addon';
 import type { SmallToeplitz } from './operand';
-import type { Plan } from './plan';
+import type { Plan, Request } from './plan';
 import { runAsync } from './run';
 import { DEFAULT_TOLERANCE } from './settings';
+import { type Steps, step } from './step';
 
 export const LARGEST_SMALL = 128;
 /** Ample for dense elimination at that size. */
 const SMALL_SOLVE_BYTES = 2 ** 20;
 
+/** The two rungs. A ladder opens the narrow way by giving this very list. */
+export const SMALL_STEPS: Steps = [step('levinson'), step('dense', { compact: true })];
+/** What a call without options asks of the ladder. */
+export const PLAIN_SOLVE: Request = {
+  purpose: 'solve',
+  sides: 1,
+  tolerance: DEFAULT_TOLERANCE,
+  maxMemory: SMALL_SOLVE_BYTES,
+  damping: 0,
+};
+
 /** Options that ask for no more than the default take the narrow way too, so that they change no bit of x. */
 export function allowsSmallSolve({ steps, settings }: Plan): boolean {
-  const { condition, full, named, tolerance, maxMemory } = settings;
-  if (condition || full || named || steps[0].method !== 'levinson' || steps[1]?.method !== 'dense') return false;
-  return tolerance >= DEFAULT_TOLERANCE && maxMemory >= SMALL_SOLVE_BYTES;
+  const { condition, full, tolerance, maxMemory } = settings;
+  return (
+    steps === SMALL_STEPS && !condition && !full && tolerance >= DEFAULT_TOLERANCE && maxMemory >= SMALL_SOLVE_BYTES
+  );
 }
 
 function solutionOf(x: Float64Array, method: 'levinson' | 'dense', outcome: number): Solution | undefined {

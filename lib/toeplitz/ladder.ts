@@ -2,6 +2,7 @@
 import { BANDED_METHODS, bandLadder, isNarrowBand, SUBSTITUTION } from '../banded/ladder';
 import { addon } from '../core/addon';
 import type { MethodInfo, MethodTable, Request } from '../core/plan';
+import { SMALL_STEPS } from '../core/small';
 import { type Mode, type Step, type Steps, step, stepsOf } from '../core/step';
 import type { Vector } from '../types';
 import { isComplex, isZeroAt, lengthOf, ROUNDING } from '../vectors';
@@ -145,31 +146,28 @@ function hintsFrom(column: Vector, row: Vector): Hints {
   };
 }
 
-/** For a small real matrix. */
-export const startsWithLevinson = (shape: ToeplitzShape): boolean =>
-  shape.size >= CROSSINGS.real.levinson &&
-  !shape.triangular &&
-  !isNarrowBand(shape) &&
-  !(hasWeakDiagonal(shape) && shape.size >= CROSSINGS.real.lateStart[addon().simd()]);
-
 export function toeplitzLadder(shape: ToeplitzShape, request: Request): Steps {
-  const { size, edges } = shape;
-  const field = shape.complex ? 'complex' : 'real';
-  const from = CROSSINGS[field];
-  const { triangular } = shape;
+  const { size, triangular } = shape;
+  const from = shape.complex ? CROSSINGS.complex : CROSSINGS.real;
   if (size < from.levinson && !triangular) return [DENSE];
   if (isNarrowBand(shape)) return bandLadder(shape, request);
   if (triangular && size * (shape.lower + shape.upper) <= MAX_SUBSTITUTED) return BY_SUBSTITUTION;
-  if (size < from.fastFallback) {
-    // With room to spare for the complex entries and the vectors of refinement.
-    const denseFits = 32 * size * size <= request.maxMemory;
+  if (size >= from.fastFallback) return longLadder(shape, request);
+  // With room to spare for the complex entries and the vectors of refinement.
+  const denseFits = 32 * size * size <= request.maxMemory;
+  if (hasWeakDiagonal(shape)) {
     const stable = denseFits ? DENSE : GKO;
-    if (!hasWeakDiagonal(shape)) return [LEVINSON, stable];
     if (size >= from.lateStart[addon().simd()] && request.purpose === 'solve') return [DOUBLING, stable];
     // The small solve of real data passes to elimination at no cost.
-    return shape.complex ? [stable] : [LEVINSON, stable];
+    if (shape.complex) return [stable];
   }
+  return denseFits ? SMALL_STEPS : [LEVINSON, GKO];
+}
 
+function longLadder(shape: ToeplitzShape, request: Request): Steps {
+  const { size, triangular, edges } = shape;
+  const field = shape.complex ? 'complex' : 'real';
+  const from = CROSSINGS[field];
   // An iteration, or a factorization of a nearby matrix, gives no determinant.
   const solves = request.purpose !== 'logDet';
   const { mayBeHermitian, mayBeDefinite, cutOff } = edges ? hintsFrom(...edges) : NO_HINTS;

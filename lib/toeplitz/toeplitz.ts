@@ -2,7 +2,7 @@ import type { Description } from '../../binding';
 import { registerKind } from '../core/document';
 import type { SmallToeplitz } from '../core/operand';
 import type { MethodTable, Request } from '../core/plan';
-import { LARGEST_SMALL } from '../core/small';
+import { LARGEST_SMALL, PLAIN_SOLVE, SMALL_STEPS } from '../core/small';
 import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { formatScalar, readFields } from '../input/scalars';
@@ -10,7 +10,7 @@ import { readVector } from '../input/vectors';
 import type { StructuredMatrix, Traits } from '../matrix';
 import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { conjugated, entryOf, isComplex, largestPart, lengthOf } from '../vectors';
-import { shapeOf, startsWithLevinson, TOEPLITZ_METHODS, type ToeplitzShape, toeplitzLadder } from './ladder';
+import { shapeOf, TOEPLITZ_METHODS, type ToeplitzShape, toeplitzLadder } from './ladder';
 import { ToeplitzFamily } from './least_squares';
 import { equalUpToRounding, mirroredRow, readSymmetry, type Symmetry } from './symmetry';
 
@@ -65,8 +65,7 @@ export class Toeplitz<F extends Field = Field> extends ToeplitzFamily<F> {
     if (isComplex(column) || isComplex(row) || column.length > LARGEST_SMALL || column.length !== row.length) {
       return undefined;
     }
-    this.#shape ??= shapeOf(column, row);
-    return startsWithLevinson(this.#shape) ? { column, row: row === column ? undefined : row } : undefined;
+    return this.ladder(PLAIN_SOLVE) === SMALL_STEPS ? { column, row: row === column ? undefined : row } : undefined;
   }
 
   override adjoint(): StructuredMatrix<F> {
