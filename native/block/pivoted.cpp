@@ -1,6 +1,8 @@
 // The methods "gko" and "hss", which need no nonsingular minors. The mosaic of a matrix with p×q blocks has
 // displacement rank p + q, and goes to the solvers for Toeplitz-like matrices, with their cost and stability.
 // For least squares they factor the augmented system, whose rank is twice that, and so square no condition number.
+#include "block/pivoted.h"
+
 #include "block/block_toeplitz.h"
 #include "block/mosaic.h"
 #include "gko/fourier_form.h"
@@ -38,17 +40,30 @@ Method<S> squareMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   });
 }
 
-// [α·I, B; B*, −λ²/α·I], where B is the tall one of T and T*.
 template <Scalar S>
 LeastSquaresMethod<S> augmentedMethod(const BlockToeplitz<S>& t, const Rung& rung) {
+  return pivotedLeastSquares<S>(t, t.shape(), [&t](Index i, Index j) { return t.at(i, j); }, rung);
+}
+
+const MethodEntry<BlockToeplitz, squareMethod<double>, squareMethod<Complex>> gkoEntry{"gko"};
+const MethodEntry<BlockToeplitz, squareMethod<double>, squareMethod<Complex>> hssEntry{"hss"};
+const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedGkoEntry{"gko"};
+const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedHssEntry{"hss"};
+
+}  // namespace
+
+// [α·I, B; B*, −λ²/α·I], where B is the tall one of T and T*.
+template <Scalar S>
+LeastSquaresMethod<S> pivotedLeastSquares(const Operator<S>& t, const BlockShape& shape,
+                                          const std::function<S(Index, Index)>& at, const Rung& rung) {
   const bool wide = isWide(t);
-  const BlockShape shape = wide ? t.shape().transposed() : t.shape();
-  const std::vector<MosaicPart> parts{{shape.height, shape.blockRows}, {shape.width, shape.blockColumns}};
+  const BlockShape b = wide ? shape.transposed() : shape;
+  const std::vector<MosaicPart> parts{{b.height, b.blockRows}, {b.width, b.blockColumns}};
   const Mosaic mosaic{parts, parts};
   const double damping = rung.settings.damping;
   const double weight = augmentedWeight(t.norm(), damping);
-  const auto factor = [&t, mosaic, wide, m = shape.rows(), damping, weight](const GeneratorFactoring<S>& engine) {
-    const auto tall = [&](Index i, Index j) { return wide ? conj(t.at(j, i)) : t.at(i, j); };
+  const auto factor = [at, mosaic, wide, m = b.rows(), damping, weight](const GeneratorFactoring<S>& engine) {
+    const auto tall = [&](Index i, Index j) { return wide ? conj(at(j, i)) : at(i, j); };
     const auto entry = [&](Index i, Index j) -> S {
       if (i == j) return i < m ? weight : -damping * (damping / weight);
       if ((i < m) == (j < m)) return 0;
@@ -63,10 +78,9 @@ LeastSquaresMethod<S> augmentedMethod(const BlockToeplitz<S>& t, const Rung& run
       [weight](FactorizationPtr<S> factors) { return augmentedFactors<S>(std::move(factors), weight); });
 }
 
-const MethodEntry<BlockToeplitz, squareMethod<double>, squareMethod<Complex>> gkoEntry{"gko"};
-const MethodEntry<BlockToeplitz, squareMethod<double>, squareMethod<Complex>> hssEntry{"hss"};
-const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedGkoEntry{"gko"};
-const MethodEntry<BlockToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> augmentedHssEntry{"hss"};
+template LeastSquaresMethod<double> pivotedLeastSquares(const Operator<double>&, const BlockShape&,
+                                                        const std::function<double(Index, Index)>&, const Rung&);
+template LeastSquaresMethod<Complex> pivotedLeastSquares(const Operator<Complex>&, const BlockShape&,
+                                                         const std::function<Complex(Index, Index)>&, const Rung&);
 
-}  // namespace
 }  // namespace structsolve

@@ -150,6 +150,21 @@ test('large problems take the structured methods', async () => {
   }
 });
 
+test.each([false, true])('a square random matrix under little damping is iterated (complex: %s)', (complex) => {
+  const random = createRandom(18);
+  const matrix = toeplitz(randomSpec(3000, 3000, random, complex));
+  const damping = 0.01;
+  // The minimiser is A*·y when b = A·A*·y + damping²·y.
+  const y = random.real(3000);
+  const x = matrix.adjoint().multiply(y);
+  const b = matrix.multiply(x);
+  for (const [k, value] of y.entries()) (b.re ?? b)[k] += damping ** 2 * value;
+  const result = matrix.leastSquares(b, { damping });
+  expect(result.method).toBe('lsqr');
+  expect(result.iterations).toBeLessThan(50);
+  expect(relativeError(result.x, x)).toBeLessThan(1e-10);
+});
+
 test.each([false, true])('very tall and very wide products agree with the dense ones (complex: %s)', (complex) => {
   const random = createRandom(11);
   for (const [rows, columns] of [

@@ -1,13 +1,13 @@
 // The least-squares methods of a Toeplitz matrix, for the tall B of m rows and n columns.
 //   schur  R of B*·B + λ²I by the generalized Schur algorithm, and corrected seminormal equations (Bojanczyk, Brent and
 //          de Hoog 1995). O(m log m + n²) time, n²/2 memory; for κ under about 1e6.
-//   lsqr   on FFT products, preconditioned by a circulant (R. Chan, Nagy and Plemmons 1993).
+//   lsqr   on FFT products, preconditioned by a circulant (R. Chan, Nagy and Plemmons 1993), or by the inverse of a
+//          square B that the inner step gives.
 //   gko, hss  stable factors of the augmented system, of displacement rank 4. O((m + n)²), and near-linear.
 #include <algorithm>
 
+#include "block/pivoted.h"
 #include "generators/normal_factors.h"
-#include "gko/fourier_form.h"
-#include "hss/hss.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/filter_factors.h"
@@ -22,6 +22,8 @@ namespace {
 constexpr double kNegligible = 1e-10;
 // The sum of two periodograms of white noise has a spread of 2.
 constexpr double kWhiteSpread = 3;
+// Where the damping is this many times a typical solve's ‖b‖/‖x‖, too many singular values lie below it.
+constexpr double kMostDampedGain = 1e3;
 
 // N − Z·N·Zᵀ for N = B*·B + λ²I is N's first row and column, plus B's first row, less its last.
 template <Scalar S>
@@ -127,69 +129,61 @@ Index lsqrBudget(const TallToeplitz<S>& b) {
   return std::clamp<Index>(b.n * b.n / (4 * (b.m + b.n)), 100, 3000);
 }
 
+// (T*·T)⁻¹, under which LSQR takes a few steps for each singular value of T that is below the damping.
+template <Scalar S>
+class UndampedInverse final : public Factorization<S> {
+ public:
+  UndampedInverse(FactorizationPtr<S> factors, Index size, double damping) : factors_(std::move(factors)) {
+    factors_->prepareForMany();
+    const Buffer<S> b = randomVector<S>(size, 3);
+    const Buffer<S> x(size);
+    factors_->solve(b, x);
+    if (!(damping * norm2(x) <= kMostDampedGain * norm2(b))) {
+      fail(Code::kNotConverged, "the inverse is too large beside the damping to precondition method 'lsqr'");
+    }
+  }
+
+  void solve(View<S> b, Span<S> x) const override {
+    const Buffer<S> half(b.size());
+    factors_->solveAdjoint(b, half);
+    factors_->solve(half, x);
+  }
+  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
+  double bytes() const override { return factors_->bytes(); }
+
+ private:
+  FactorizationPtr<S> factors_;
+};
+
+template <Scalar S>
+LeastSquaresMethod<S> lsqrByInverse(const Toeplitz<S>& t, const Rung& rung) {
+  const Method<S> inner = t.method(rung.innerRung());
+  const auto factor = [&t, rung, invert = inner.factor] {
+    if (rung.preconditioner != Preconditioner::kAuto) fail(Code::kNotConverged, "another preconditioner was named");
+    auto inverse = std::make_unique<UndampedInverse<S>>(invert(), t.rows(), rung.settings.damping);
+    // A step takes four times the transforms of a plain one.
+    return lsqrFactors<S>(t, std::move(inverse), rung, lsqrBudget(TallToeplitz<S>(t)) / 4);
+  };
+  return {.bytes = inner.bytes + leastSquaresBytes(t), .factor = factor, .maxRefinements = 5};
+}
+
 template <Scalar S>
 LeastSquaresMethod<S> lsqrMethod(const Toeplitz<S>& t, const Rung& rung) {
+  if (!rung.inner.empty()) return lsqrByInverse(t, rung);
   const TallToeplitz<S> b(t);
   const auto factor = [b, rung] { return lsqrFactors<S>(b.t, preconditionerFor(b, rung), rung, lsqrBudget(b)); };
   return {.bytes = leastSquaresBytes(t), .factor = factor, .maxRefinements = 5};
 }
 
 template <Scalar S>
-using GeneratorMethod = FactorizationPtr<S> (*)(Index n, View<S> g, View<S> h, const Rung& rung);
-
-// Z₁·K − K·Z₋₁ for K = [α·I, B; B*, −λ²/α·I] is zero outside the first rows and last columns of the blocks.
-template <Scalar S>
-FactorizationPtr<S> factorAugmented(const TallToeplitz<S>& b, const Rung& rung, GeneratorMethod<S> factor) {
-  const double damping = rung.settings.damping;
-  const double weight = augmentedWeight(b.t.norm(), damping);
-  const Index size = b.m + b.n;
-  const auto entry = [&](Index i, Index j) -> S {
-    if (i < b.m) return j >= b.m ? b(i, j - b.m) : S(i == j ? weight : 0);
-    return j < b.m ? conj(b(j, i - b.m)) : S(i == j ? -damping * (damping / weight) : 0);
-  };
-  const auto displaced = [&](Index i, Index j) {
-    return entry((i + size - 1) % size, j) - (j + 1 < size ? entry(i, j + 1) : -entry(i, 0));
-  };
-  const auto g = Dense<S>::zeros(size, 4);
-  const auto h = Dense<S>::zeros(size, 4);
-  for (Index c = 0; c < 2; ++c) {
-    const Index row = c == 0 ? 0 : b.m;
-    const Index column = c == 0 ? b.m - 1 : size - 1;
-    g(row, c) = 1;
-    h(column, 2 + c) = 1;
-    for (Index k = 0; k < size; ++k) {
-      h(k, c) = conj(displaced(row, k));
-      if (k != 0 && k != b.m) g(k, 2 + c) = displaced(k, column);
-    }
-  }
-  return factor(size, g.entries(), h.entries(), rung);
-}
-
-template <Scalar S>
-LeastSquaresMethod<S> onAugmentedSystem(Method<S> method, const Toeplitz<S>& t, const Rung& rung) {
-  method.maxRefinements = 20;
-  const double weight = augmentedWeight(t.norm(), rung.settings.damping);
-  return std::move(method).template adapted<LeastSquaresFactors<S>>(
-      [weight](FactorizationPtr<S> factors) { return augmentedFactors<S>(std::move(factors), weight); });
-}
-
-template <Scalar S>
-LeastSquaresMethod<S> gkoMethod(const Toeplitz<S>& t, const Rung& rung) {
-  const auto eliminate = [](Index n, View<S> g, View<S> h, const Rung& of) { return factorToeplitzLike(n, g, h, of); };
-  const auto factor = [&t, rung, eliminate] { return factorAugmented<S>(TallToeplitz<S>(t), rung, eliminate); };
-  return onAugmentedSystem<S>({gkoBytes(t.rows() + t.columns(), 4) + leastSquaresBytes(t), factor, true}, t, rung);
-}
-
-template <Scalar S>
-LeastSquaresMethod<S> hssMethod(const Toeplitz<S>& t, const Rung& rung) {
-  const auto factor = [&t, rung] { return factorAugmented<S>(TallToeplitz<S>(t), rung, factorHss<S>); };
-  return onAugmentedSystem(hssMethodOf<S>(t.rows() + t.columns(), 4, rung, factor), t, rung);
+LeastSquaresMethod<S> pivotedMethod(const Toeplitz<S>& t, const Rung& rung) {
+  return pivotedLeastSquares<S>(t, {1, 1, t.rows(), t.columns()}, [&t](Index i, Index j) { return t.at(i - j); }, rung);
 }
 
 const MethodEntry<Toeplitz, schurMethod<double>, schurMethod<Complex>> schurEntry{"schur"};
 const MethodEntry<Toeplitz, lsqrMethod<double>, lsqrMethod<Complex>> lsqrEntry{"lsqr"};
-const MethodEntry<Toeplitz, gkoMethod<double>, gkoMethod<Complex>> toeplitzGkoEntry{"gko"};
-const MethodEntry<Toeplitz, hssMethod<double>, hssMethod<Complex>> toeplitzHssEntry{"hss"};
+const MethodEntry<Toeplitz, pivotedMethod<double>, pivotedMethod<Complex>> toeplitzGkoEntry{"gko"};
+const MethodEntry<Toeplitz, pivotedMethod<double>, pivotedMethod<Complex>> toeplitzHssEntry{"hss"};
 
 }  // namespace
 }  // namespace structsolve
