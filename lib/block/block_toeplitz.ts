@@ -5,8 +5,7 @@ import type { MethodTable, Request } from '../core/plan';
 import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { formatScalar, readFields } from '../input/scalars';
-import type { Traits } from '../matrix';
-import { StructuredMatrix } from '../matrix';
+import { StructuredMatrix, type Traits } from '../matrix';
 import type { DenseInput, DenseMatrix, Field, FieldOfDense, Join, Untyped } from '../types';
 import { entryOf, isComplex } from '../vectors';
 import {

@@ -90,7 +90,7 @@ export function firstDifference(a: Blocks, b: Blocks, count: number, adjoint: bo
         // The diagonal of the first block tells the units of the two channels.
         const units =
           height === width ? Math.sqrt(Math.abs(aRe[i * width + i])) * Math.sqrt(Math.abs(aRe[j * width + j])) : 0;
-        if (gap > ROUNDING * (units + Math.abs(bRe[place]))) return place;
+        if (gap > ROUNDING * (units + Math.abs(bRe[place]) + Math.abs(bIm?.[place] ?? 0))) return place;
       }
     }
   }

@@ -1,7 +1,6 @@
 // Chooses the methods for a block Toeplitz matrix.
 import { LEAST_SQUARES_METHODS } from '../core/least_squares';
-import type { MethodTable, Request } from '../core/plan';
-import { DENSE } from '../core/plan';
+import { DENSE, type MethodTable, type Request } from '../core/plan';
 import { type Steps, step, stepsOf } from '../core/step';
 
 const PRECONDITIONERS = ['chan', 'none'];
@@ -119,6 +118,6 @@ export function blockLeastSquaresLadder(shape: BlockShape, { sides }: Request): 
   // The augmented system has blocks of height + width.
   const augmented = (rows + columns) / (height + width);
   const stable = n * n < PIVOTED_BLOCKS * (rows + columns) * (height + width) ? ['dense'] : [];
-  stable.push(...(augmented < NEAR_LINEAR_BLOCKS ? ['gko'] : ['hss']));
+  stable.push(augmented < NEAR_LINEAR_BLOCKS ? 'gko' : 'hss');
   return stepsOf(...(iterates ? ['lsqr'] : []), 'schur', ...stable);
 }

@@ -1,7 +1,6 @@
 // Chooses the methods for a convolution on a grid.
 import { LEAST_SQUARES_METHODS, LSQR } from '../core/least_squares';
-import type { MethodTable, Request } from '../core/plan';
-import { CLOSED_FORM, DENSE } from '../core/plan';
+import { CLOSED_FORM, DENSE, type MethodTable, type Request } from '../core/plan';
 import { type Steps, step, stepsOf } from '../core/step';
 import { fail } from '../errors';
 

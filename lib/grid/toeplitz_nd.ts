@@ -9,9 +9,9 @@ import { fail, reject } from '../errors';
 import { readChoice, readFields, readInteger, readList, requireWithinLimit } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import { StructuredMatrix, type Traits } from '../matrix';
-import { Toeplitz } from '../toeplitz/toeplitz';
+import { convolutionMatrix } from '../toeplitz/convolution';
 import type { Field, FieldOf, Untyped, Vector, VectorInput } from '../types';
-import { conjugated, isComplex, mapParts, newDoubles } from '../vectors';
+import { conjugated, isComplex, mapParts } from '../vectors';
 import {
   type GridFacts,
   gridLadder,
@@ -142,16 +142,7 @@ function readOrigin(value: unknown, sides: readonly number[]): number[] {
 /** A line with zeros outside it is a Toeplitz matrix, which has direct methods at any size. */
 function asToeplitz({ kernel: { data }, shape: [size], origin: [origin] }: Convolution): StructuredMatrix {
   requireMemory('the first column and row', 2 * size, isComplex(data));
-  const edge = (taps: (part: Float64Array) => Float64Array): Vector =>
-    mapParts(data, (part) => {
-      const entries = newDoubles(size);
-      entries.set(taps(part).subarray(0, size));
-      return entries;
-    });
-  return new Toeplitz(
-    edge((part) => part.subarray(origin)),
-    edge((part) => part.slice(0, origin + 1).reverse()),
-  );
+  return convolutionMatrix(data, origin, size, size);
 }
 
 /**

@@ -2,12 +2,12 @@
 
 import { requireMemory } from '../core/settings';
 import { call, inBackground, now, type Work } from '../core/work';
-import { fail } from '../errors';
 import { readFields, readInteger, readNumber } from '../input/scalars';
 import { readRealVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
 import type { RealInput } from '../types';
 import { newDoubles } from '../vectors';
+import { nonempty } from './series';
 
 /** The options of {@link cumulants} and {@link armaCumulants}. */
 export interface CumulantOptions {
@@ -37,8 +37,7 @@ function tensorFor(fields: Record<string, unknown>, lastLag?: number): [order: n
 }
 
 function* ofSeries(given: unknown, fields: Record<string, unknown>): Work<Float64Array> {
-  const series = readRealVector(given, 'series');
-  if (series.length === 0) fail('ERR_SHAPE', 'series must have at least one entry, but is empty');
+  const series = nonempty(readRealVector(given, 'series'), 'series');
   const tensor = tensorFor(fields, series.length - 1);
   yield* call('cumulants', ...tensor, series);
   return tensor[2];

@@ -5,9 +5,11 @@ import { fail } from '../errors';
 import { readChoice, readFields, readInteger, readOptions } from '../input/scalars';
 import { memoryOf, readVector, requireDisjoint } from '../input/vectors';
 import type { AsyncOptions, LeastSquaresOptions, LeastSquaresSolution } from '../options';
-import { Toeplitz } from '../toeplitz/toeplitz';
+import { convolutionMatrix } from '../toeplitz/convolution';
+import type { Toeplitz } from '../toeplitz/toeplitz';
 import type { FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
-import { lengthOf, mapParts, newDoubles } from '../vectors';
+import { lengthOf, mapParts } from '../vectors';
+import { nonempty } from './series';
 
 /** The options of {@link identifyFilter}: its own two, and those of `leastSquares`. */
 export interface IdentifyFilterOptions<Out = Vector, N extends string = string> extends LeastSquaresOptions<Out, N> {
@@ -25,20 +27,6 @@ export interface DeconvolveOptions<Out = Vector, N extends string = string> exte
 
 /** A least-squares problem, with the options that are left for its solve. */
 type Problem = [matrix: Toeplitz, b: Vector, options: Record<string, unknown>];
-
-/** Multiplies by `taps` and keeps `rows` entries from `first` on, where `first` is an index of `taps`. */
-function convolutionMatrix(taps: Vector, first: number, rows: number, columns: number): Toeplitz {
-  const padded = (part: Float64Array, length: number): Float64Array => {
-    if (part.length >= length) return part.subarray(0, length);
-    const result = newDoubles(length);
-    result.set(part);
-    return result;
-  };
-  return new Toeplitz(
-    mapParts(taps, (part) => padded(part.subarray(first), rows)),
-    mapParts(taps, (part) => padded(part.slice(0, first + 1).reverse(), columns)),
-  );
-}
 
 /**
  * The FIR (Wiener) filter that best turns `input` into `output`: the `x` of the result minimises the sum over t of
@@ -95,9 +83,8 @@ export async function identifyFilterAsync(
 
 function identification(givenInput: unknown, givenOutput: unknown, options: unknown, keys: readonly string[]): Problem {
   const { length, past = 'zero', ...solving } = readFields(options, 'options', ['length', 'past', ...keys]);
-  const input = readVector(givenInput, 'input');
+  const input = nonempty(readVector(givenInput, 'input'), 'input');
   const samples = lengthOf(input);
-  if (samples === 0) fail('ERR_SHAPE', 'input must have at least one entry, but is empty');
   const output = readVector(givenOutput, 'output', samples);
   const taps = readInteger(length, 'length', 1, samples);
   const first = readChoice(past, 'past', ['zero', 'unknown']) === 'zero' ? 0 : taps - 1;
@@ -158,11 +145,9 @@ export async function deconvolveAsync(
 
 function deconvolution(givenOutput: unknown, givenKernel: unknown, options: unknown, keys: readonly string[]): Problem {
   const { mode = 'full', ...solving } = readOptions(options, ['mode', ...keys]);
-  const [output, kernel] = [readVector(givenOutput, 'output'), readVector(givenKernel, 'kernel')];
+  const output = nonempty(readVector(givenOutput, 'output'), 'output');
+  const kernel = nonempty(readVector(givenKernel, 'kernel'), 'kernel');
   const [rows, reach] = [lengthOf(output), lengthOf(kernel) - 1];
-  if (rows === 0 || reach < 0) {
-    fail('ERR_SHAPE', `${rows === 0 ? 'output' : 'kernel'} must have at least one entry, but is empty`);
-  }
   const windows = { full: [0, rows - reach], same: [reach >> 1, rows], valid: [reach, rows + reach] };
   const [first, columns] = windows[readChoice(mode, 'mode', ['full', 'same', 'valid'])];
   if (columns < 1) {

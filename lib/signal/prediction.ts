@@ -3,12 +3,12 @@
 import { type BatchFailure, countMembers, readMembers, takeFailures } from '../batch/members';
 import { requireMemory } from '../core/settings';
 import { call, inBackground, now, type Work } from '../core/work';
-import { fail } from '../errors';
 import { readBoolean, readFields, readInteger, readOptions } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
 import type { Field, FieldOf, RealInput, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles, newVector } from '../vectors';
+import { nonempty } from './series';
 
 /** The model `x[t] = Σ coefficients[k]·x[t-1-k] + noise`. */
 export interface Autoregression<F extends Field = Field> {
@@ -58,10 +58,7 @@ const LPC_KEYS = ['frameLength', 'hop', 'order', 'window'];
 const AUTOCOVARIANCE_KEYS = ['maxLag', 'removeMean'];
 const BATCH_KEYS = ['size', 'autocovariances'];
 
-function readNonempty(value: unknown, name: string): Vector {
-  const vector = readVector(value, name);
-  return lengthOf(vector) > 0 ? vector : fail('ERR_SHAPE', `${name} must have at least one entry, but is empty`);
-}
+const readNonempty = (value: unknown, name: string): Vector => nonempty(readVector(value, name), name);
 
 /** A lag that `length` entries reach; by default the last. */
 function readLag(value: unknown, name: string, length: number): number {

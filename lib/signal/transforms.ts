@@ -158,10 +158,13 @@ export function ifftAsync(x: VectorInput, options?: TransformOptions & AsyncOpti
 
 /** So many take under a millisecond, and are exact on small integers. */
 const MAX_DIRECT_PRODUCTS = 5e6;
+/** So many take seconds. */
+const MAX_PORTED_PRODUCTS = 1e11;
 
 /** Wherever SciPy's `convolve` would, so that code ported from it keeps its small entries. */
 function sumsDirectly(count: number, a: number, b: number): boolean {
-  return Math.min(count, Math.max(a, b)) * Math.min(a, b) <= MAX_DIRECT_PRODUCTS + 35 * (a + b) * Math.log(a + b + 1);
+  const most = Math.min(MAX_DIRECT_PRODUCTS + 35 * (a + b) * Math.log(a + b + 1), MAX_PORTED_PRODUCTS);
+  return Math.min(count, Math.max(a, b)) * Math.min(a, b) <= most;
 }
 
 function windowOf(mode: string, m: number, n: number): [first: number, count: number] {
@@ -172,8 +175,8 @@ function windowOf(mode: string, m: number, n: number): [first: number, count: nu
 }
 
 /**
- * The convolution c[k] = Σ a[j]·b[k − j], summed directly or by FFT, whichever is faster. The error of an entry is a
- * few roundings of ‖a‖·‖b‖, however small that entry is.
+ * The convolution c[k] = Σ a[j]·b[k − j], summed directly when it is short and else by FFT. The error of an entry is
+ * a few roundings of ‖a‖·‖b‖, however small that entry is.
  *
  * @example
  * ```js

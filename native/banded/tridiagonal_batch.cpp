@@ -2,9 +2,8 @@
 // screened for singularity there. Any member that this does not certify climbs the ladder alone, as do long ones.
 #include "banded/band.h"
 #include "banded/band_kernels.h"
-#include "solve/certified.h"
+#include "solve/batch.h"
 #include "solve/small_residual.h"
-#include "toeplitz/batch.h"
 
 namespace structsolve {
 namespace {
@@ -15,33 +14,25 @@ constexpr Index kLongestInLanes = 1 << 14;
 constexpr double kFlopsPerBatchRow = 30;
 
 template <Scalar S>
-class TridiagonalBatch {
+class TridiagonalBatch : SolveBatch<S> {
+  using Base = SolveBatch<S>;
+  using Base::batch_, Base::ladder_, Base::rhs_, Base::size_, Base::x_;
+
  public:
   explicit TridiagonalBatch(Arguments& in)
-      : ladder_(in),
-        inLanes_(in.flag()),
-        size_(in.integer(1)),
-        batch_(in.output<double>()),
-        bounds_(in.output<double>(ladder_.settings.full ? batch_.count() : 0)),
-        x_(in.output<S>(batch_.count() * size_)),
-        rhs_(in.vector<S>(x_.size())),
+      : Base(in, kLongestInLanes),
         lower_(in.vector<S>(x_.size() - batch_.count())),
         diagonal_(in.vector<S>(x_.size())),
         upper_(in.vector<S>(lower_.size())) {}
 
   void run(Results& out) {
-    const double flops = kFlopsPerBatchRow * static_cast<double>(size_);
-    const bool inLanes = inLanes_ && size_ <= kLongestInLanes;
-    if (inLanes) {
-      const Index entries = TridiagonalGroup<S>::kScratchPerRow * size_ * activeLanes();
-      batch_.forGroups(activeLanes(), flops, entries * (kIsComplex<S> ? 2 : 1),
-                       [&](Index first, Index members, double* scratch) {
-                         solveGroup(first, members, {scratch, scratch + entries, entries});
-                       });
-    } else {
-      batch_.forGroups(1, flops, 0, [&](Index member, Index, double*) { solveAlone(member); });
-    }
-    batch_.listSolves(inLanes, out);
+    const Index entries = TridiagonalGroup<S>::kScratchPerRow * size_ * activeLanes();
+    Base::solveAll(
+        kFlopsPerBatchRow * static_cast<double>(size_), entries * (kIsComplex<S> ? 2 : 1),
+        [&](Index first, Index members, double* scratch) {
+          solveGroup(first, members, {scratch, scratch + entries, entries});
+        },
+        [&](Index member) { solveAlone(member); }, out);
   }
 
  private:
@@ -68,28 +59,17 @@ class TridiagonalBatch {
 
   void solveAlone(Index member) {
     const Index n = size_;
-    const Span<S> x = x_.slice(member * n, n);
-    batch_.certify(member, x, bounds_, [&] {
+    Base::climbAlone(member, [&] {
       auto entries = Buffer<S>::zeros(3 * n);
       copy<S>(lower_.slice(member * (n - 1), n - 1), entries.from(1));
       copy<S>(diagonal_.slice(member * n, n), entries.from(n));
       copy<S>(upper_.slice(member * (n - 1), n - 1), entries.from(2 * n));
-      const View<S> b = rhs_.slice(member * n, n);
-      if (!isFinite(largestPart<S>(entries)) || !isFinite(largestPart(b))) {
-        fail(Code::kNotFinite, "an entry is not finite");
-      }
+      Base::requireFiniteEntries(entries);
       const int exponent = normalizeExponent<S>(entries);
-      return solveCertified<S>(Band<S>({n, n, 1, 1}, std::move(entries), exponent), ladder_, b, x);
+      return Band<S>({n, n, 1, 1}, std::move(entries), exponent);
     });
   }
 
-  Ladder ladder_;
-  bool inLanes_;
-  Index size_;
-  Batch batch_;
-  Span<double> bounds_;
-  Span<S> x_;
-  View<S> rhs_;
   View<S> lower_;
   View<S> diagonal_;
   View<S> upper_;

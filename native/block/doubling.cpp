@@ -5,11 +5,11 @@
 // depend only on a window of s coefficients of T·(a, c) on each side of its zeros. So half the steps are taken, their Φ
 // brings the window up to date by transforms, and the other half follows. As for scalars, the cuts between halves avoid
 // nearly singular minors. The steps that would lose most are leapt over.
-
 #include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
+
 #include "block/lattice.h"
 #include "block/leap.h"
 #include "block/recursion_kernels.h"
@@ -211,8 +211,8 @@ class Doubling {
     return steps;
   }
 
-  // Takes the steps of a leaf. A cut multiplies the errors made before it by the growth
-  // of the steps on its two sides, so with `mayRetreat` the lattice goes back to where that is least.
+  // Takes the steps of a leaf. A cut multiplies the errors made before it by the growth of the steps on its two
+  // sides, so with `mayRetreat` the lattice goes back to where that is least.
   Reflections reflect(DenseView<S> window, bool mayRetreat) {
     const Index steps = window.rows() / height_;
     const Index columns = steps * lattice_.sides() * size_;

@@ -1,5 +1,5 @@
 // The method "inversion-formula": the inverse of a matrix with k×k blocks from 4k stable solves (Ben-Artzi & Shalom
-// 1986). It needs no nonsingular minor, and makes every further solve two block convolutions. The rung's variant names
+// 1986). It needs no nonsingular minor, and makes every further solve two block convolutions. The rung's inner step is
 // the method for those solves.
 //
 // With Z the block shift, Z·T − T·Z = v·e_last* − e₀·w*, where v and w come from the last block column and the first

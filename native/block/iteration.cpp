@@ -54,11 +54,6 @@ MatrixSpectrum<S> circulantsOf(DenseView<S> stack, const BlockShape& shape) {
   return {Convolution<S>::plan(fastLength(span)), windowed, pitch, span - 1};
 }
 
-template <Scalar S>
-FactorizationPtr<S> circulantPreconditioner(const BlockToeplitz<S>& t) {
-  return inverted(circulantsOf(t.stack(), t.shape()));
-}
-
 // Near (B*·B + λ²·I)⁻¹, for the tall one B of T and T*.
 template <Scalar S>
 FactorizationPtr<S> normalPreconditioner(const BlockToeplitz<S>& t, double damping) {
@@ -71,9 +66,8 @@ FactorizationPtr<S> normalPreconditioner(const BlockToeplitz<S>& t, double dampi
 
 template <Scalar S>
 KrylovSetup<S> setupFor(const BlockToeplitz<S>& t, const Rung& rung) {
-  if (!t.shape().isSquare()) return {};
-  if (rung.preconditioner == Preconditioner::kNone) return {};
-  return {[&t] { return circulantPreconditioner(t); }, 2 * t.bytes()};
+  if (!t.shape().isSquare() || rung.preconditioner == Preconditioner::kNone) return {};
+  return {[&t] { return inverted(circulantsOf(t.stack(), t.shape())); }, 2 * t.bytes()};
 }
 
 template <Scalar S>

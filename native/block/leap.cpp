@@ -32,9 +32,7 @@ template <Scalar S>
 Dense<S> inverseOfPivot(const BlockLattice<S>& lattice, DenseView<S> pivot) {
   const Lu<S> lu(Dense<S>::copyOf(pivot));
   if (lu.isSingular()) lattice.breakDown();
-  auto inverse = Dense<S>::identity(pivot.rows());
-  lu.solve(inverse);
-  return inverse;
+  return lu.inverse();
 }
 
 // With D = diag(E, −F) before the steps and D′ after them, the Φ of T* is (D·Φ·D′⁻¹)⁻* on the unit circle.

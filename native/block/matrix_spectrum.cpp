@@ -4,6 +4,7 @@
 
 #include "block/recursion_kernels.h"
 #include "block/spectrum_kernels.h"
+#include "runtime/lanes.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 
@@ -14,11 +15,6 @@ namespace {
 constexpr Index kSpectrumPieceEntries = 4096;
 // So many entries are transformed together, so that each group is read or written in a run of cache lines.
 constexpr Index kRunEntries = 8;
-
-void copyGroup(View<Complex> from, Span<Complex> to) {
-  std::memcpy(to.re(), from.re(), sizeof(double) * kMaxLanes);
-  std::memcpy(to.im(), from.im(), sizeof(double) * kMaxLanes);
-}
 
 // Reduces the polynomial whose first coefficient belongs to the power −origin modulo z^line.size() + 1.
 template <Scalar S>
@@ -71,7 +67,7 @@ MatrixSpectrum<S>::MatrixSpectrum(const Plan& plan, DenseView<S> coefficients, I
       const DenseView<Complex> from = spectra;
       const Span<Complex> to = values_.from((column * height + first) * kMaxLanes);
       for (Index k = 0, at = 0, pitch = groupPitch_; k < size; k += kMaxLanes, at += pitch) {
-        for (Index i = 0; i < entries; ++i) copyGroup(from.column(i).from(k), to.from(at + i * kMaxLanes));
+        for (Index i = 0; i < entries; ++i) copyLanes(from.column(i).from(k), to.from(at + i * kMaxLanes));
       }
     });
   });
@@ -145,7 +141,7 @@ void MatrixSpectrum<S>::writeCoefficients(DenseSpan<S> coefficients, Index first
       const View<Complex> from = values_.from((column * rows_ + top) * kMaxLanes);
       const DenseSpan<Complex> to = spectra;
       for (Index k = 0, at = 0, pitch = groupPitch_; k < size; k += kMaxLanes, at += pitch) {
-        for (Index i = 0; i < entries; ++i) copyGroup(from.from(at + i * kMaxLanes), to.column(i).from(k));
+        for (Index i = 0; i < entries; ++i) copyLanes(from.from(at + i * kMaxLanes), to.column(i).from(k));
       }
       for (Index i = 0; i < entries; ++i) {
         plan_->inverse(to.column(i).first(size), lines.column(top + i).first(count), first);

@@ -2,6 +2,9 @@
 // A row of the generator is reduced by one Householder reflection in each signature and one hyperbolic rotation in
 // mixed form, which makes the factor backward stable (Stewart & Van Dooren 1997). For a block Toeplitz matrix of order
 // n with k×k blocks, L costs 2k·n² flops and the inverse twice that, in O(k·n) memory.
+//
+// The transformations are those of generators/generalized_schur.cpp. There each row's is applied at once, since the
+// next pivot may have either sign. Here the shift is by a block, so k of them are found first and share one pass.
 #include "block/schur.h"
 
 #include "block/inverse_formula.h"

@@ -22,7 +22,7 @@ AxisTransform::AxisTransform(AxisRecipe recipe, Index lines) : recipe_(std::move
   if (lines < kMinPanelLines || recipe_.period > kMaxPanelPeriod) return;
   for (Index j = 0; j < recipe_.period; ++j) before_.push_back(recipe_.before(j));
   for (Index k = 0; k < recipe_.outputs; ++k) after_.push_back(recipe_.after(k));
-  if (!ColumnTransform::supports(recipe_.period)) {
+  if (!isSmoothLength(recipe_.period)) {
     planChirp();
     return;
   }

@@ -46,8 +46,6 @@ struct Tiles {
 
 template <Level L>
 struct Butterflies {
-  static int lanes();
-
   static void split(const Sweep& sweep, Span<Complex> data);
   static void merge(const Sweep& sweep, Span<Complex> data);
   // The first split and the last merge, which have one block, read and write the caller's vectors.

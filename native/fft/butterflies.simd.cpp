@@ -199,11 +199,6 @@ void sweepInto(const Sweep sweep, const Span<Complex> data, double scale, const 
 }  // namespace
 
 template <Level L>
-int Butterflies<L>::lanes() {
-  return kLanes;
-}
-
-template <Level L>
 void Butterflies<L>::split(const Sweep& sweep, Span<Complex> data) {
   withRadix(sweep.radix, [&]<int Radix>() { sweepInPlace<Radix, false>(sweep, data); });
 }

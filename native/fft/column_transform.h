@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fft/convolution.h"
+#include "fft/tree_passes.h"
 
 namespace structsolve {
 
@@ -12,10 +13,8 @@ class ColumnTransform {
  public:
   // Negacyclic, of a fast length.
   explicit ColumnTransform(Index atLeast);
+  // The length is smooth.
   ColumnTransform(Index length, Wrap wrap);
-
-  // Whether the length is a product of 2, 3, 5 and 7.
-  static bool supports(Index length);
 
   Index length() const { return length_; }
   // The row in which a cyclic forward() leaves Σ x[j]·exp(2πi·jk/length).
@@ -26,13 +25,6 @@ class ColumnTransform {
   void filter(View<Complex> symbol, bool conjugate, Span<Complex> panel) const;
 
  private:
-  struct Pass {
-    int radix;
-    // In entries of the panel.
-    Index stride;
-    Buffer<double> twiddles;
-  };
-
   // Without a symbol the job ends after the forward transform.
   struct Job {
     Span<Complex> panel;
@@ -43,7 +35,8 @@ class ColumnTransform {
   void descend(const Job& job, std::size_t depth, Index start, Index count) const;
 
   Index length_;
-  std::vector<Pass> passes_;
+  // Their strides count entries of the panel.
+  std::vector<TreePass> passes_;
 };
 
 }  // namespace structsolve

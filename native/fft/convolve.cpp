@@ -16,13 +16,17 @@ constexpr Index kDirectProducts = kIsComplex<S> ? 20 : 40;
 // Overlap-save's blocks are this many times as long as the short factor, and long enough to repay a call.
 constexpr Index kBlockRatio = 6;
 constexpr Index kMinBlock = 1024;
-constexpr Index kDirectChunk = 4096;
+// A piece of the schoolbook sum has about this many products, and a whole number of the kernel's widest steps.
+constexpr Index kDirectPiece = Index{1} << 24;
+constexpr Index kDirectStep = Index{8} * kMaxLanes;
+constexpr Index kMaxDirectChunk = 4096;
 
 template <Scalar S>
 void convolveDirectly(View<S> x, View<S> taps, Span<S> product, Index first) {
   const Index reach = taps.size() - 1;
   const double flops = 2.0 * static_cast<double>(product.size() * taps.size());
-  parallelChunks(product.size(), kDirectChunk, flops, [&](Index start, Index count) {
+  const Index chunk = std::min(roundUp(ceilDivide(kDirectPiece, taps.size()), kDirectStep), kMaxDirectChunk);
+  parallelChunks(product.size(), chunk, flops, [&](Index start, Index count) {
     checkpoint();
     const auto run = [&](View<S> window) {
       dispatch([&]<Level L>() { DirectProduct<L, S>::run(taps, window, product.slice(start, count)); });

@@ -6,10 +6,10 @@
 #include <map>
 #include <vector>
 
-#include "fft/butterflies.h"
 #include "fft/dft_plan.h"
 #include "fft/roots.h"
 #include "fft/strip_kernels.h"
+#include "runtime/lanes.h"
 #include "runtime/pool.h"
 
 namespace structsolve {
@@ -158,7 +158,7 @@ class FourStepDft final : public DftPlan {
 std::shared_ptr<const DftPlan> planFourSteps(Index length) {
   // The cycles for each row of a tile that is twiddled and transposed.
   constexpr double kTileCost = 5;
-  const Index lanes = dispatch([]<Level L>() { return Butterflies<L>::lanes(); });
+  const Index lanes = activeLanes();
   RadixChooser chooser(lanes);
   if (chooser.best(length).cost == kInfinity) return nullptr;
   Index bestRows = 0;

@@ -1,8 +1,6 @@
 #include "fft/remainder_tree.h"
 
-#include <algorithm>
-
-#include "fft/roots.h"
+#include "runtime/lanes.h"
 #include "runtime/pool.h"
 
 namespace structsolve {
@@ -20,81 +18,23 @@ constexpr Index kCheckpointSize = 65536;
 // From here up one whole pass takes too long for an abort to wait for.
 constexpr Index kInterruptedSize = Index{1} << 20;
 
-std::vector<int> radicesOf(Index tiles, int lanes) {
-  std::vector<int> radices;
-  for (const int radix : {7, 5, 3}) {
-    for (; tiles % radix == 0; tiles /= radix) radices.push_back(radix);
-  }
-  while (tiles > 1) {
-    // Two passes of radix 4 beat one of 8 and one of 2.
-    const Index radix = std::min<Index>(tiles, lanes == 8 && tiles != 16 ? 8 : 4);
-    radices.push_back(static_cast<int>(radix));
-    tiles /= radix;
-  }
-  if (radices.empty()) radices.push_back(1);
-  return radices;
-}
-
-// A block is known by the number k of its first root. These are the numbers of the blocks that a split leaves.
-std::vector<Index> childrenOf(const std::vector<Index>& blocks, int radix) {
-  const auto count = static_cast<Index>(blocks.size());
-  std::vector<Index> children;
-  children.reserve(count * radix);
-  for (const Index root : blocks) {
-    for (int k = 0; k < radix; ++k) children.push_back(root + k * count);
-  }
-  return children;
-}
-
-// Appends roots[step], roots[2·step], … as (re, im) pairs.
-double* appendPowers(const RootTable& roots, Index step, int radix, double* pairs) {
-  for (int j = 1; j < radix; ++j) {
-    const Complex root = roots[j * step];
-    *pairs++ = root.re;
-    *pairs++ = root.im;
-  }
-  return pairs;
-}
-
 }  // namespace
 
-bool RemainderTree::supports(Index size) {
-  if (size <= 0 || size % kTreeUnit != 0) return false;
-  for (const int prime : {2, 3, 5, 7}) {
-    while (size % prime == 0) size /= prime;
-  }
-  return size == 1;
-}
+bool RemainderTree::supports(Index size) { return size > 0 && size % kTreeUnit == 0 && isSmoothLength(size); }
 
-RemainderTree::RemainderTree(Index size, QuarterTurns turns)
-    : size_(size), lanes_(dispatch([]<Level L>() { return Butterflies<L>::lanes(); })) {
+RemainderTree::RemainderTree(Index size, QuarterTurns turns) : size_(size), lanes_(activeLanes()) {
   const RootTable roots(4 * size);
   const Index tile = Index{lanes_} * lanes_;
-  std::vector<Index> blocks{0};
-  Index stride = size;
-  for (const int radix : radicesOf(size / tile, lanes_)) {
-    stride /= radix;
-    Buffer<double> twiddles(static_cast<Index>(blocks.size()) * 2 * (radix - 1));
-    double* next = twiddles.re();
-    inStretches(std::ssize(blocks), [&](Index start, Index count) {
-      for (Index k = start; k < start + count; ++k)
-        next = appendPowers(roots, (4 * blocks[k] + turns) * stride, radix, next);
-    });
-    passes_.push_back({radix, stride, std::move(twiddles)});
-    blocks = childrenOf(blocks, radix);
-  }
+  TreePasses tree(roots, size, turns, tile);
+  passes_ = std::move(tree.passes);
   tileTwiddles_ = Buffer<double>(size / tile * 4 * (lanes_ - 1));
   double* next = tileTwiddles_.re();
-  for (const Index root : blocks) {
+  for (const Index root : tree.leaves) {
     addWork(2.0 * lanes_);
     next = appendPowers(roots, (4 * root + turns) * lanes_, lanes_, next);
     next = appendPowers(roots, 4 * root + turns, lanes_, next);
   }
   laneFactors_ = Buffer<Complex>::tabulate(tile, [&](Index i) { return rootOfUnity(i / lanes_ * (i % lanes_), tile); });
-}
-
-Sweep RemainderTree::Pass::sweep(Index start, Index count) const {
-  return {radix, stride, count / blockSize(), 0, stride, twiddles.re() + start / blockSize() * 2 * (radix - 1)};
 }
 
 void RemainderTree::forward(const Source& source, Span<Complex> values) const { run({values, &source, nullptr}); }
@@ -117,7 +57,7 @@ void RemainderTree::run(const Job& job) const {
 
 // The same arithmetic as descend, in another order.
 void RemainderTree::runInThreads(const Job& job, std::size_t depth) const {
-  const Pass& pass = passes_[depth];
+  const TreePass& pass = passes_[depth];
   const Index blocks = size_ / pass.blockSize();
   if (blocks >= kThreadedBlocks) {
     parallelFor(blocks, kParallelFlops,
@@ -141,7 +81,7 @@ void RemainderTree::runInThreads(const Job& job, std::size_t depth) const {
 void RemainderTree::descend(const Job& job, std::size_t depth, Index start, Index count) const {
   if (depth == passes_.size()) return runTiles(job, start, count);
   if (count >= kCheckpointSize) checkpoint();
-  const Pass& pass = passes_[depth];
+  const TreePass& pass = passes_[depth];
   const Sweep sweep = pass.sweep(start, count);
   if (job.source != nullptr) split(job, depth, sweep, start);
   const Index piece = count > kCachedSize ? pass.stride : count;

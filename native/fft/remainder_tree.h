@@ -5,8 +5,7 @@
 
 #include <vector>
 
-#include "fft/butterflies.h"
-#include "runtime/buffer.h"
+#include "fft/tree_passes.h"
 
 namespace structsolve {
 
@@ -31,16 +30,6 @@ class RemainderTree {
   void filter(View<Complex> symbol, bool conjugate, const Source& source, const Sink& sink) const;
 
  private:
-  struct Pass {
-    int radix;
-    Index stride;
-    Buffer<double> twiddles;
-
-    Index blockSize() const { return radix * stride; }
-    // Over the whole blocks in `count` entries from `start`.
-    Sweep sweep(Index start, Index count) const;
-  };
-
   // A source asks for the splits, a sink for the merges, and both for the product with the symbol between them.
   struct Job {
     Span<Complex> data;
@@ -59,7 +48,7 @@ class RemainderTree {
 
   Index size_;
   int lanes_;
-  std::vector<Pass> passes_;
+  std::vector<TreePass> passes_;
   Buffer<double> tileTwiddles_;
   Buffer<Complex> laneFactors_;
 };

@@ -1,5 +1,6 @@
 #include "grid/circulant2d.h"
 
+#include "runtime/lanes.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 
@@ -24,11 +25,6 @@ Index stripLength(Index height, Index margin, Index reach) {
 Index pitchFor(Index rows) { return (rows | 1) * kMaxLanes; }
 
 bool isNarrow(Extent image) { return image.height > image.width && 2 * image.width < fastLength(1); }
-
-void copyLanes(View<Complex> from, Span<Complex> to) {
-  std::memcpy(to.re(), from.re(), sizeof(double) * kMaxLanes);
-  std::memcpy(to.im(), from.im(), sizeof(double) * kMaxLanes);
-}
 
 // Rows first … first + count − 1 of the kernel, each reduced modulo z^width + 1 and multiplied by `sign`.
 template <Scalar S>

@@ -9,7 +9,6 @@ struct Extent {
   Index height;
   Index width;
 
-  Index area() const { return height * width; }
   Extent transposed() const { return {width, height}; }
 };
 

@@ -46,6 +46,9 @@ double fitByBurg(View<S> series, bool removeMean, Span<S> coefficients, Span<S> 
   const Index n = series.size();
   const Index order = coefficients.size();
   if (order >= n) fail(Code::kShape, "a series of ", n, " values has no lag ", order);
+  // Each stage has five products for each error that is left.
+  requireFewProducts<S>(5 * static_cast<double>(order) * (static_cast<double>(n) - static_cast<double>(order) / 2),
+                        "fit a lower order, or use yuleWalker");
   const ScaledSeries<S> x(series, removeMean);
   const Span<S> forward = x.values;
   const auto backward = Buffer<S>::copyOf(forward);

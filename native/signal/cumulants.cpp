@@ -60,6 +60,9 @@ struct LagTensor {
 void sumLagProducts(View<double> x, const LagTensor& tensor) {
   const Index n = x.size();
   const Index pairs = tensor.layers() * tensor.side;
+  const auto side = static_cast<double>(tensor.side);
+  const double distinct = side * (side + 1) / 2 * (tensor.order == 3 ? 1 : (side + 2) / 3);
+  requireFewProducts<double>(static_cast<double>(n) * distinct, "lower maxLag");
   const Progress progress(static_cast<double>(pairs));
   setZero(tensor.entries);
   parallelFor(pairs, static_cast<double>(n) * static_cast<double>(tensor.entries.size()), [&](Index pair) {

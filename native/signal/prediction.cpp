@@ -2,8 +2,8 @@
 // Levinson's recursion takes O(p²) for order p, and doubling takes over at long orders. Both are weakly stable: the
 // coefficients are as accurate as the condition number of the autocovariances allows (Cybenko 1980).
 #include "signal/series.h"
-#include "solve/matrix.h"
-#include "toeplitz/batch.h"
+#include "solve/batch.h"
+#include "toeplitz/batch_kernels.h"
 #include "toeplitz/levinson.h"
 #include "toeplitz/mirror.h"
 
@@ -46,11 +46,11 @@ template <Scalar S>
 int estimateAutocovariance(View<S> series, bool removeMean, Span<S> lags) {
   const Index n = series.size();
   if (lags.size() > n) fail(Code::kShape, "a series of ", n, " values has no lag ", lags.size() - 1);
-  const auto [x, exponent] = ScaledSeries<S>(series, removeMean);
+  const ScaledSeries<S> x(series, removeMean);
   if (lags.empty()) return 0;
   const SubnormalMode mode(SubnormalMode::kFlush);
-  averageLagProducts<S>(x, lags);
-  return 2 * exponent;
+  averageLagProducts<S>(x.values, lags);
+  return 2 * x.exponent;
 }
 
 // `lags` holds the autocovariances over 2^exponent. Returns the variance of the prediction error.
@@ -193,6 +193,9 @@ double predictFrames(const Models<S>& models, View<S> signal, Index length, Inde
   const Index count = models.variances.size();
   const Index size = models.order + 1;
   if (count > 0 && (count - 1) * hop + length > signal.size()) fail(Code::kShape, "the frames pass the signal's end");
+  // Transforms cost about as much as the most lags that are summed directly, and the model no more than its lags.
+  const auto perSample = static_cast<double>(std::min(size, kDirectLags));
+  requireFewProducts<S>(static_cast<double>(count * length) * perSample, "take a longer hop, or a part of the signal");
   const Buffer<S> lags(count * size);
   std::vector<int> exponents(count);
   Batch batch(models.variances);

@@ -1,10 +1,12 @@
 // The routines behind fft, ifft, convolve and correlate. Data of extreme magnitude is scaled, so that no sum overflows
-// on the way and no small entry is flushed to zero.
+// on the way and a tiny vector keeps its digits.
 #include <algorithm>
+
 #include "fft/convolution.h"
 #include "fft/dft_plan.h"
 #include "runtime/routine.h"
 #include "runtime/vector_ops.h"
+#include "signal/series.h"
 #include "toeplitz/mirror.h"
 
 namespace structsolve {
@@ -15,7 +17,7 @@ constexpr int kMaxPlainExponent = 400;
 // A vector as 2^exponent times `values`, which are the caller's own unless they had to be scaled.
 template <Scalar S>
 struct Moderated {
-  Moderated(View<S> x, const char* name) : values(x) {
+  Moderated(View<S> x, const char* name) : given(x), values(x) {
     const double largest = largestPart(x);
     if (!isFinite(largest)) fail(Code::kNotFinite, name, " has an entry that is not finite");
     if (std::abs(exponentOf(largest)) <= kMaxPlainExponent) return;
@@ -24,6 +26,7 @@ struct Moderated {
     values = storage;
   }
 
+  View<S> given;
   View<S> values;
   int exponent = 0;
   Buffer<S> storage;
@@ -35,6 +38,21 @@ void restoreExponent(int exponent, Span<S> result) {
   scaleByPowerOfTwo(exponent, result, result);
   if (!isFinite(largestPart(result)))
     fail(Code::kOverflow, "the result does not fit in a double; scale the input down");
+}
+
+template <Scalar S>
+void convolveInRange(const Moderated<S>& a, const Moderated<S>& b, Span<S> result, Index first, Summation summation) {
+  if (summation == Summation::kDirect) {
+    const auto [shorter, longer] = std::minmax({a.given.size(), b.given.size()});
+    requireFewProducts<S>(static_cast<double>(shorter * std::min(longer, result.size())), "use method 'fft'");
+    // Scaling down would lose the small entries, which a direct sum keeps unless it overflows.
+    if (a.exponent > 0 || b.exponent > 0) {
+      convolve(a.given, b.given, result, first, summation);
+      if (isFinite(largestPart(result))) return;
+    }
+  }
+  convolve(a.values, b.values, result, first, summation);
+  restoreExponent(a.exponent + b.exponent, result);
 }
 
 // Arguments: complex, inverse, x, result.
@@ -62,9 +80,7 @@ void convolveWindow(Arguments& in, Results& /*out*/) {
     const Moderated<S> b(in.vector<S>(), "b");
     const Index first = in.integer();
     const Summation summation = in.flag() ? Summation::kDirect : Summation::kTransforms;
-    const Span<S> result = in.output<S>();
-    convolve(a.values, b.values, result, first, summation);
-    restoreExponent(a.exponent + b.exponent, result);
+    convolveInRange(a, b, in.output<S>(), first, summation);
   });
 }
 
@@ -72,16 +88,15 @@ void convolveWindow(Arguments& in, Results& /*out*/) {
 void correlate(Arguments& in, Results& /*out*/) {
   in.withScalar([&]<Scalar S>() {
     const Moderated<S> a(in.vector<S>(), "a");
-    const Moderated<S> b(in.vector<S>(), "b");
+    const View<S> b = in.vector<S>();
     const Summation summation = in.flag() ? Summation::kDirect : Summation::kCheaper;
     const Span<S> result = in.output<S>();
-    const Buffer<S> mirrored(b.values.size());
-    conjugateReverse(b.values, mirrored);
+    const Buffer<S> mirrored(b.size());
+    conjugateReverse(b, mirrored);
     const Index first = mirrored.size() - 1 - result.size() / 2;
     const Index beyond = std::clamp<Index>(-first, 0, result.size());
     setZero(result.first(beyond));
-    convolve<S>(a.values, mirrored, result.from(beyond), first + beyond, summation);
-    restoreExponent(a.exponent + b.exponent, result);
+    convolveInRange(a, Moderated<S>(mirrored, "b"), result.from(beyond), first + beyond, summation);
   });
 }
 

@@ -6,7 +6,9 @@
 #include "dense/product.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "signal/series.h"
 #include "solve/certified.h"
+#include "toeplitz/mirror.h"
 
 namespace structsolve {
 namespace {
@@ -24,20 +26,12 @@ struct Channels {
 
 template <Scalar S>
 Channels<S> centred(Dense<S> series) {
-  const Index length = series.rows();
-  const auto ones = Buffer<S>::tabulate(length, [](Index) { return S{1}; });
   Buffer<S> means(series.columns());
   std::vector<int> exponents;
   for (Index j = 0; j < series.columns(); ++j) {
-    const Span<S> channel = series.column(j);
-    const int outer = normalizeExponent(channel);
-    // Taking the first value off first leaves a constant channel exactly zero.
-    const S first = channel[0];
-    addMultiple<S>(-first, ones, channel);
-    const S rest = bilinear<S>(ones, channel) / static_cast<double>(length);
-    addMultiple<S>(-rest, ones, channel);
-    means[j] = timesPowerOfTwo(first + rest, outer);
-    exponents.push_back(outer + normalizeExponent(channel));
+    const Centre<S> centre = takeOutMean(series.column(j));
+    means[j] = centre.mean;
+    exponents.push_back(centre.exponent);
   }
   return {std::move(series), std::move(means), std::move(exponents)};
 }
@@ -51,8 +45,7 @@ Dense<S> covarianceStack(DenseView<S> deviations, Index order) {
   parallelFor(size, 10.0 * static_cast<double>(length * size) * size, [&](Index j) {
     const Buffer<S> mirrored(length);
     const Buffer<S> sums(2 * order + 1);
-    reverse(deviations.column(j), mirrored);
-    conjugate<S>(mirrored);
+    conjugateReverse<S>(deviations.column(j), mirrored);
     for (Index i = j; i < size; ++i) {
       checkpoint();
       convolve<S>(deviations.column(i), mirrored, sums, length - 1 - order);
@@ -84,7 +77,7 @@ void solveColumns(const BlockToeplitz<S>& matrix, const Ladder& ladder, DenseVie
   solveCertified<S>(matrix, ladder, sides);
   for (const Side<S>& side : sides) {
     if (side.certificate.singular)
-      fail(Code::kSingular, "the series is predicted exactly by a lower order; lower order");
+      fail(Code::kSingular, "the series is predicted exactly by a model of lower order; fit a lower order");
   }
 }
 

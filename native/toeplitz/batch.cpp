@@ -1,8 +1,7 @@
 // The routine behind solveToeplitzBatch. Small systems go through Levinson's recursion one in each lane, and are
 // measured and refined there. Any member that this does not certify climbs the ladder alone, as do large ones.
-#include "toeplitz/batch.h"
-
-#include "solve/certified.h"
+#include "solve/batch.h"
+#include "toeplitz/batch_kernels.h"
 #include "toeplitz/small.h"
 #include "toeplitz/toeplitz.h"
 
@@ -15,30 +14,22 @@ constexpr Index kLargestInLanes = kIsComplex<S> ? 128 : 224;
 constexpr int kRefinementsInLanes = 2;
 
 template <Scalar S>
-class BatchSolver {
+class BatchSolver : SolveBatch<S> {
+  using Base = SolveBatch<S>;
+  using Base::batch_, Base::ladder_, Base::rhs_, Base::size_, Base::x_;
+
  public:
   explicit BatchSolver(Arguments& in)
-      : ladder_(in),
-        inLanes_(in.flag()),
-        size_(in.integer(1)),
-        batch_(in.output<double>()),
-        bounds_(in.output<double>(ladder_.settings.full ? batch_.count() : 0)),
-        x_(in.output<S>(batch_.count() * size_)),
-        rhs_(in.vector<S>(x_.size())),
+      : Base(in, kLargestInLanes<S>),
         columns_(in.vector<S>(x_.size())),
         rows_(in.skipAbsent() ? View<S>() : in.vector<S>(x_.size())),
         signs_{in.number(), in.number()} {}
 
   void run(Results& out) {
-    const double flops = bytesOf<S>(static_cast<double>(size_ * size_));
-    const bool inLanes = inLanes_ && size_ <= kLargestInLanes<S>;
-    if (inLanes) {
-      batch_.forGroups(activeLanes(), flops, groupScratch<S>(size_),
-                       [&](Index first, Index members, double* scratch) { solveGroup(first, members, scratch); });
-    } else {
-      batch_.forGroups(1, flops, 0, [&](Index member, Index, double*) { solveAlone(member); });
-    }
-    batch_.listSolves(inLanes, out);
+    Base::solveAll(
+        bytesOf<S>(static_cast<double>(size_ * size_)), groupScratch<S>(size_),
+        [&](Index first, Index members, double* scratch) { solveGroup(first, members, scratch); },
+        [&](Index member) { solveAlone(member); }, out);
   }
 
  private:
@@ -77,31 +68,21 @@ class BatchSolver {
   }
 
   void solveAlone(Index member) {
-    const Span<S> x = x_.slice(member * size_, size_);
-    batch_.certify(member, x, bounds_, [&] {
-      const View<S> b = rhs_.slice(member * size_, size_);
+    Base::climbAlone(member, [&] {
       const View<S> column = columns_.slice(member * size_, size_);
       const auto row = Buffer<S>::copyOf(rows_.empty() ? column : rows_.slice(member * size_, size_));
       if (rows_.empty()) {
         scale(signs_.re, row.realPart(), row.realPart());
         if constexpr (kIsComplex<S>) scale(signs_.im, row.imagPart(), row.imagPart());
       }
-      for (const View<S> data : {column, View<S>(row), b}) {
-        if (!isFinite(largestPart(data))) fail(Code::kNotFinite, "an entry is not finite");
-      }
+      Base::requireFiniteEntries(column);
+      Base::requireFiniteEntries(row);
       if (abs1(column[0] - S(row[0])) > kRoundingMismatch * largestPart(column))
         fail(Code::kInvalidArgument, "the row and the column disagree at their corner");
-      return solveCertified<S>(Toeplitz<S>(column, row), ladder_, b, x);
+      return Toeplitz<S>(column, row);
     });
   }
 
-  Ladder ladder_;
-  bool inLanes_;
-  Index size_;
-  Batch batch_;
-  Span<double> bounds_;
-  Span<S> x_;
-  View<S> rhs_;
   View<S> columns_;
   View<S> rows_;
   Complex signs_;

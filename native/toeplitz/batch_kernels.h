@@ -51,8 +51,6 @@ struct PredictionGroup {
 
 template <Level L, Scalar S>
 struct BatchKernels {
-  static Index lanes();
-
   // Reads the group into its scratch, solves, and measures.
   static void solve(const SystemGroup<S>& group, GroupNorms& norms);
   // A step of refinement in the lanes whose bit is set.

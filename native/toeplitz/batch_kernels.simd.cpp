@@ -155,11 +155,6 @@ inline ComplexPack withSigns(ComplexPack a, Complex signs) { return {a.re * sign
 }  // namespace
 
 template <Level L, Scalar S>
-Index BatchKernels<L, S>::lanes() {
-  return kLanes;
-}
-
-template <Level L, Scalar S>
 void BatchKernels<L, S>::solve(const SystemGroup<S>& group, GroupNorms& norms) {
   const Index n = group.size;
   const Systems<S> systems(group);

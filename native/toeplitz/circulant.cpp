@@ -1,18 +1,16 @@
-// Circulants, and the method "fft" in O(n log n). With δⁿ = wrap and D = diag(δᵏ), D·C·D⁻¹ is an ordinary circulant,
-// which the Fourier transform diagonalises. That is backward stable when |wrap| is near 1, and otherwise loses the
+// Circulants, and the method "fft" in O(n log n). It is backward stable when |wrap| is near 1, and otherwise loses the
 // factor by which it is not. An extreme wrap, zero included, is replaced by a milder one, which gives a matrix close
 // enough for refinement (Bini 1984).
 #include "toeplitz/circulant.h"
 
 #include <algorithm>
 
-#include "fft/dft.h"
-#include "fft/roots.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
 #include "toeplitz/mirror.h"
+#include "toeplitz/twisted_dft.h"
 
 namespace structsolve {
 namespace {
@@ -53,8 +51,8 @@ template <Scalar S>
 class FourierFactors final : public Factorization<S> {
  public:
   explicit FourierFactors(const Circulant<S>& c) : c_(c), fast_(c.spectrum()) {
-    if (fast_ == nullptr) powers_ = powersOfRoot();
-    reciprocals_ = fast_ != nullptr ? Buffer<Complex>::copyOf(fast_->values) : eigenvalues(powers_);
+    if (fast_ == nullptr) transform_ = newTransform();
+    reciprocals_ = fast_ != nullptr ? Buffer<Complex>::copyOf(fast_->values) : eigenvalues(transform_);
     const double length = fast_ != nullptr ? 1 : static_cast<double>(c.rows());
     for (Index k = 0; k < reciprocals_.size(); ++k) {
       spendAt(k);
@@ -71,14 +69,9 @@ class FourierFactors final : public Factorization<S> {
   void solve(View<S> b, Span<S> x) const override {
     if (b.empty()) return;
     if (fast_ != nullptr) return fast_->plan->filter(reciprocals_, false, b, x, 0);
-    const Buffer<Complex> work = transformed(powers_, b);
+    const Buffer<Complex> work = transform_.forward(b);
     multiplyEntries(work, reciprocals_, work);
-    dft(work, Direction::kBackward);
-    for (Index k = 0; k < x.size(); ++k) {
-      spendAt(k);
-      const Complex value = work[k];
-      x[k] = narrow<S>(powers_.empty() ? value : value * conj(powers_[k]) / abs2(powers_[k]));
-    }
+    transform_.backward(work, x);
   }
 
   void solveAdjoint(View<S> b, Span<S> x) const override {
@@ -87,7 +80,7 @@ class FourierFactors final : public Factorization<S> {
 
   std::optional<LogDeterminant<S>> logDeterminant() const override {
     LogDeterminant<Complex> product;
-    const Buffer<Complex> values = eigenvalues(powersOfRoot());
+    const Buffer<Complex> values = eigenvalues(newTransform());
     for (Index k = 0; k < values.size(); ++k) {
       spendAt(k);
       product.multiply(values[k]);
@@ -101,7 +94,7 @@ class FourierFactors final : public Factorization<S> {
     return determinant;
   }
 
-  double bytes() const override { return powers_.bytes() + reciprocals_.bytes(); }
+  double bytes() const override { return transform_.bytes() + reciprocals_.bytes(); }
 
   double inverseBound() const override {
     if (!isStableWrap(c_.wrap())) return kInfinity;
@@ -114,47 +107,20 @@ class FourierFactors final : public Factorization<S> {
  private:
   double modulus() const { return std::clamp(abs(c_.wrap()), kMinWrap, 1 / kMinWrap); }
 
-  // δᵏ, or nothing for an ordinary circulant.
-  Buffer<Complex> powersOfRoot() const {
-    const Index n = c_.rows();
-    const S wrap = c_.wrap();
-    if (wrap == S{1} || n == 0) return {};
-    if (wrap == S{-1}) return Buffer<Complex>::tabulate(n, [roots = RootTable(2 * n)](Index k) { return roots[k]; });
-    const double angle = std::atan2(imag(wrap), real(wrap));
-    return Buffer<Complex>::tabulate(n, [&, modulus = modulus()](Index k) {
-      const double share = static_cast<double>(k) / static_cast<double>(n);
-      return Complex{std::cos(angle * share), std::sin(angle * share)} * std::pow(modulus, share);
-    });
-  }
+  TwistedDft<S> newTransform() const { return {c_.rows(), c_.wrap(), modulus()}; }
 
-  // F·D·x
-  static Buffer<Complex> transformed(View<Complex> powers, View<S> x) {
-    Buffer<Complex> result(x.size());
-    if (x.empty()) return result;
-    if (!kIsComplex<S> && powers.empty()) {
-      realDft(x.realPart(), result);
-      return result;
-    }
-    for (Index k = 0; k < x.size(); ++k) {
-      spendAt(k);
-      result[k] = powers.empty() ? Complex(x[k]) : x[k] * powers[k];
-    }
-    dft(result, Direction::kForward);
-    return result;
-  }
-
-  Buffer<Complex> eigenvalues(View<Complex> powers) const {
+  Buffer<Complex> eigenvalues(const TwistedDft<S>& transform) const {
     const Toeplitz<S>& t = c_.asToeplitz();
-    if (abs(c_.wrap()) <= modulus() || t.rows() == 0) return transformed(powers, t.firstColumn());
+    if (abs(c_.wrap()) <= modulus() || t.rows() == 0) return transform.forward(t.firstColumn());
     // The upper triangle dominates, so it is the one that the milder wrap must keep.
     const auto column = Buffer<S>::copyOf(t.firstColumn());
     scale(conj(phase(c_.wrap())) / modulus(), t.diagonals().first(t.rows() - 1), column.from(1));
-    return transformed(powers, column);
+    return transform.forward(column);
   }
 
   const Circulant<S>& c_;
   const typename Circulant<S>::Spectrum* fast_;
-  Buffer<Complex> powers_;
+  TwistedDft<S> transform_;
   Buffer<Complex> reciprocals_;
   bool singular_ = false;
 };

@@ -123,6 +123,18 @@ class InversionFormula final : public Factorization<S> {
     prepare();
   }
 
+  // u is the forward predictor over the last pivot, and v is z times the backward one.
+  void assign(const Predictors<S>& predictors) {
+    if (n_ == 0) return;
+    scale(S{1} / S(predictors.pivots[n_ - 1]), predictors.forward, u());
+    copy(predictors.backward.first(n_ - 1), v().from(1));
+    if (!isFinite(largestPart(u()) + largestPart(v()))) {
+      fail(Code::kBreakdown, "the leading minor of order ", n_, " is singular or nearly so");
+    }
+    orthogonalize(u(), v());
+    prepare();
+  }
+
   void prepare() {
     if (n_ <= kDirectInverseSize<S>) return;
     const Index length = fastLength(n_);
@@ -346,17 +358,17 @@ FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, const FundamentalSyst
 
 template <Scalar S>
 FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors) {
-  const Index n = t.rows();
   auto formula = std::make_unique<InversionFormula<S>>(t, LogDeterminant<S>());
-  if (n == 0) return formula;
-  scale(S{1} / S(predictors.pivots[n - 1]), predictors.forward, formula->u());
-  copy(predictors.backward.first(n - 1), formula->v().from(1));
-  if (!isFinite(largestPart(formula->u()) + largestPart(formula->v()))) {
-    fail(Code::kBreakdown, "the leading minor of order ", n, " is singular or nearly so");
-  }
+  formula->assign(predictors);
   formula->keepPivots(std::move(predictors.pivots));
-  orthogonalize(formula->u(), formula->v());
-  formula->prepare();
+  return formula;
+}
+
+template <Scalar S>
+FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors,
+                                     std::optional<LogDeterminant<S>> determinant) {
+  auto formula = std::make_unique<InversionFormula<S>>(t, determinant);
+  formula->assign(predictors);
   return formula;
 }
 
@@ -383,6 +395,10 @@ template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, co
                                                     std::optional<LogDeterminant<Complex>>);
 template FactorizationPtr<double> inversionFormula(const Toeplitz<double>&, Predictors<double>);
 template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, Predictors<Complex>);
+template FactorizationPtr<double> inversionFormula(const Toeplitz<double>&, Predictors<double>,
+                                                   std::optional<LogDeterminant<double>>);
+template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, Predictors<Complex>,
+                                                    std::optional<LogDeterminant<Complex>>);
 template FactorizationPtr<double> withInversionFormula(const Toeplitz<double>&, FactorizationPtr<double>);
 template FactorizationPtr<Complex> withInversionFormula(const Toeplitz<Complex>&, FactorizationPtr<Complex>);
 template FactorizationPtr<double> restoreInversionFormula(const Toeplitz<double>&, Arguments&);

@@ -17,6 +17,11 @@ FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, const FundamentalSyst
 template <Scalar S>
 FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors);
 
+// The same with a determinant that was found otherwise, or with none.
+template <Scalar S>
+FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors,
+                                     std::optional<LogDeterminant<S>> determinant);
+
 // Solves with `factors` until prepareForMany(), which trades them for the formula unless t is too ill conditioned for
 // it. Toeplitz::method applies this to the methods that need it.
 template <Scalar S>

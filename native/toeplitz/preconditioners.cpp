@@ -24,22 +24,18 @@ enum class Window : bool { kStrang, kChan };
 template <Scalar S>
 Buffer<S> circulantColumn(const Preconditioned<S>& matrix, Window window, Index order) {
   const Index n = matrix.diagonals.size() / 2 + 1;
-  const auto column = [&] {
-    auto result = Buffer<S>::zeros(order);
-    if (window == Window::kStrang) {
-      const Index reach = std::min(n - 1, order / 2);
-      copy(matrix.diagonals.slice(n - 1, reach + 1), result);
-      addMultiple(1.0, matrix.diagonals.slice(n - 1 - reach, reach), result.from(order - reach));
-      result[order / 2] *= 0.5;
-    } else {
-      const double step = 1 / static_cast<double>(n);
-      for (Index k = 1 - n; k < n; ++k) {
-        result[k < 0 ? k + order : k] += matrix.diagonals[n - 1 + k] * (static_cast<double>(n - std::abs(k)) * step);
-      }
+  auto result = Buffer<S>::zeros(order);
+  if (window == Window::kStrang) {
+    const Index reach = std::min(n - 1, order / 2);
+    copy(matrix.diagonals.slice(n - 1, reach + 1), result);
+    addMultiple(1.0, matrix.diagonals.slice(n - 1 - reach, reach), result.from(order - reach));
+    result[order / 2] *= 0.5;
+  } else {
+    const double step = 1 / static_cast<double>(n);
+    for (Index k = 1 - n; k < n; ++k) {
+      result[k < 0 ? k + order : k] += matrix.diagonals[n - 1 + k] * (static_cast<double>(n - std::abs(k)) * step);
     }
-    return result;
-  };
-  Buffer<S> result = column();
+  }
   Index lag = -matrix.upper;
   for (const Buffer<S>& diagonal : matrix.band) {
     S sum{};

@@ -17,7 +17,7 @@ struct Preconditioned {
   Index upper = 0;
 };
 
-// The rung's variant is "strang", "chan", "band" or "none"; without one the choice is made from the matrix.
+// Unless the rung names its preconditioner, the choice is made from the matrix.
 template <Scalar S>
 FactorizationPtr<S> makePreconditioner(const Preconditioned<S>& matrix, const Rung& rung);
 

@@ -73,26 +73,12 @@ Start<S> bestStart(View<S> diagonals, Index least, bool hermitian) {
   return best;
 }
 
-// v is z times the backward predictor, and u is the forward one over the last pivot.
-template <Scalar S>
-FundamentalSystem<S> generatorsOf(Predictors<S> predictors) {
-  const Index n = predictors.forward.size();
-  FundamentalSystem<S> generators{std::move(predictors.forward), std::move(predictors.backward)};
-  scale(S{1} / S(predictors.pivots[n - 1]), generators.u, generators.u);
-  copy(generators.v.first(n - 1), generators.v.from(1));
-  generators.v[0] = S{};
-  if (!isFinite(largestPart(generators.u) + largestPart(generators.v))) {
-    fail(Code::kBreakdown, "the leading minor of order ", n, " is singular or nearly so");
-  }
-  return generators;
-}
-
 template <Scalar S>
 FactorizationPtr<S> factorDefiniteByDoubling(const Toeplitz<S>& t) {
   if (t.symmetry() != Symmetry::kHermitian) fail(Code::kNotPositiveDefinite, "the matrix is not Hermitian");
   Predictors<S> predictors = predictByDoubling(t.diagonals(), DoublingForm::kPositiveDefinite);
   const LogDeterminant<S> determinant = definiteDeterminant(t, predictors);
-  return inversionFormula(t, generatorsOf(std::move(predictors)), std::optional(determinant));
+  return inversionFormula<S>(t, std::move(predictors), determinant);
 }
 
 template <Scalar S>
@@ -115,8 +101,7 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
   Predictors<S> predictors =
       continueByDoubling(diagonals, start.forward, start.backward, form, rung.last ? 1e300 : kMaxReflection);
   for (Index k = start.forward.size(); k < n; ++k) start.determinant.multiply(predictors.pivots[k]);
-  return inversionFormula(t, generatorsOf(std::move(predictors)),
-                          perturbed ? std::nullopt : std::optional(start.determinant));
+  return inversionFormula<S>(t, std::move(predictors), perturbed ? std::nullopt : std::optional(start.determinant));
 }
 
 template <Scalar S>

@@ -1,8 +1,6 @@
 // The method "triangular": Newton's iteration on power series doubles the number of known coefficients at each step
 // (Sieveking 1972; Kung 1974). O(n log n). Errors are relative to the largest coefficient, so it is unstable for a
 // series whose reciprocal grows fast, which is a matrix that is ill conditioned.
-#include "toeplitz/triangular.h"
-
 #include <algorithm>
 
 #include "runtime/task.h"
@@ -17,6 +15,27 @@ namespace {
 constexpr Index kSubstitutedTerms = 64;
 // Beyond this the early entries of a solution would lose digits that substitution keeps.
 constexpr double kMaxSeriesGrowth = 1e3;
+
+// The first reciprocal.size() coefficients of 1/series. The series is followed by zeros, and does not start with one.
+template <Scalar S>
+void invertSeries(View<S> series, Span<S> reciprocal) {
+  const Index n = reciprocal.size();
+  if (n <= kSubstitutedTerms) {
+    for (Index k = 0; k < n; ++k) {
+      S rest = k == 0 ? 1 : 0;
+      for (Index j = std::min(k, series.size() - 1); j > 0; --j) rest -= series[j] * S(reciprocal[k - j]);
+      reciprocal[k] = rest / series[0];
+    }
+    return;
+  }
+  const Span<S> known = reciprocal.first(ceilDivide(n, 2));
+  invertSeries(series, known);
+  checkpoint();
+  const Buffer<S> excess(n - known.size());
+  convolve<S>(series, known, excess, known.size());
+  scale(-1.0, excess, excess);
+  convolve<S>(excess, known, reciprocal.from(known.size()));
+}
 
 template <Scalar S>
 FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t, bool yields) {
@@ -55,28 +74,4 @@ Method<S> triangularMethod(const Toeplitz<S>& t, const Rung& rung) {
 const MethodEntry<Toeplitz, triangularMethod<double>, triangularMethod<Complex>> triangularEntry{"triangular"};
 
 }  // namespace
-
-template <Scalar S>
-void invertSeries(View<S> series, Span<S> reciprocal) {
-  const Index n = reciprocal.size();
-  if (n <= kSubstitutedTerms) {
-    for (Index k = 0; k < n; ++k) {
-      S rest = k == 0 ? 1 : 0;
-      for (Index j = std::min(k, series.size() - 1); j > 0; --j) rest -= series[j] * S(reciprocal[k - j]);
-      reciprocal[k] = rest / series[0];
-    }
-    return;
-  }
-  const Span<S> known = reciprocal.first(ceilDivide(n, 2));
-  invertSeries(series, known);
-  checkpoint();
-  const Buffer<S> excess(n - known.size());
-  convolve<S>(series, known, excess, known.size());
-  scale(-1.0, excess, excess);
-  convolve<S>(excess, known, reciprocal.from(known.size()));
-}
-
-template void invertSeries(View<double>, Span<double>);
-template void invertSeries(View<Complex>, Span<Complex>);
-
 }  // namespace structsolve

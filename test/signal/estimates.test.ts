@@ -127,6 +127,13 @@ test('the asynchronous forms give the same bits', async () => {
   }
 });
 
+test('sums that would take minutes are refused', () => {
+  const series = new Float64Array(2 ** 20).fill(1, 0, 5);
+  expectError(() => burg(series, { order: 2 ** 19 }), 'ERR_TOO_LARGE', /yuleWalker/);
+  expectError(() => cumulants(series, { order: 3, maxLag: 1000 }), 'ERR_TOO_LARGE', /lower maxLag/);
+  expectError(() => lpcBatch(series, { frameLength: 2 ** 19, hop: 1, order: 1 }), 'ERR_TOO_LARGE', /longer hop/);
+});
+
 test('bad input names its cause', () => {
   expectError(() => burg([2, 2, 2], { order: 1 }), 'ERR_NOT_POSITIVE_DEFINITE', /constant/);
   expectError(() => burg([1, -1, 1, -1], { order: 2 }), 'ERR_NOT_POSITIVE_DEFINITE', /order 1 predicts/);

@@ -1,5 +1,5 @@
 import { concurrency, toeplitz } from 'structsolve';
-import { convolve, fft, ifft } from 'structsolve/signal';
+import { convolve, correlate, fft, ifft } from 'structsolve/signal';
 import { describe, expect, test } from 'vitest';
 import {
   createRandom,
@@ -158,6 +158,21 @@ test('extreme magnitudes are scaled, and a result that overflows is refused', ()
   expect(relativeError(convolve(times(x, 2 ** 1020), times(x, 2 ** -1000)), times(convolve(x, x), 2 ** 20))).toBe(0);
   expectError(() => fft([1.7e308, 1.7e308]), 'ERR_OVERFLOW');
   expectError(() => convolve([1e200], [1e200]), 'ERR_OVERFLOW');
+});
+
+test('a direct sum keeps a tiny entry beside a huge one', () => {
+  expect(convolve([1e200, 1e-200], [2], { method: 'direct' })).toEqual(Float64Array.of(2e200, 2e-200));
+  expect(correlate([1], [1e200, 1e-200])).toEqual(Float64Array.of(1e-200, 1e200, 0));
+  // Only the partial sums overflow.
+  const huge = [1, 1, 1, 1, -1, -1, -1].map((sign) => sign * 2 ** 1023);
+  expect(convolve(huge, new Array(7).fill(1), { mode: 'valid' })).toEqual(Float64Array.of(2 ** 1023));
+});
+
+test('a direct sum of many taps is exact on integers, and one that would take minutes is refused', () => {
+  const ones = new Float64Array(2 ** 20).fill(1);
+  const sums = convolve(ones.subarray(0, 6000), ones.subarray(0, 5000), { method: 'direct' });
+  expect(sums.every((sum, k) => sum === Math.min(k + 1, 5000, 10_999 - k))).toBe(true);
+  expectError(() => convolve(ones, ones, { method: 'direct' }), 'ERR_TOO_LARGE', /method 'fft'/);
 });
 
 test('out receives the result, and must not overlap an input', () => {

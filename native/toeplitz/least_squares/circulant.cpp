@@ -2,10 +2,9 @@
 // augmented system at each frequency: O(n log n) and backward stable. Its other methods are those of a Toeplitz matrix.
 #include "toeplitz/circulant.h"
 
-#include "fft/dft.h"
-#include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
+#include "toeplitz/twisted_dft.h"
 
 namespace structsolve {
 namespace {
@@ -16,52 +15,30 @@ class Diagonalized final : public LeastSquaresFactors<S> {
   // A damping far below rounding keeps every denominator from being zero.
   Diagonalized(const Circulant<S>& c, double damping)
       : square_(abs2(std::fmax(damping, 0.01 * kEpsilon * c.norm()))),
-        twist_(twistOf(c)),
-        eigenvalues_(transformed(c.asToeplitz().firstColumn())) {}
+        transform_(c.rows(), c.wrap(), 1),
+        eigenvalues_(transform_.forward(c.asToeplitz().firstColumn())) {}
 
   Index solveAugmented(const Augmented<S>& side, const Augmented<S>& solution,
                        const Approach<S>& /*approach*/) const override {
-    const Buffer<Complex> upper = transformed(side.upper);
-    const Buffer<Complex> lower = transformed(side.lower);
+    const Buffer<Complex> upper = transform_.forward(side.upper);
+    const Buffer<Complex> lower = transform_.forward(side.lower);
     for (Index k = 0; k < upper.size(); ++k) {
       const Complex value = eigenvalues_[k], f = upper[k], g = lower[k];
       const double gain = 1 / ((abs2(value) + square_) * static_cast<double>(upper.size()));
       upper[k] = (square_ * f + value * g) * gain;
       lower[k] = (conj(value) * f - g) * gain;
     }
-    transformBack(upper, solution.upper);
-    transformBack(lower, solution.lower);
+    transform_.backward(upper, solution.upper);
+    transform_.backward(lower, solution.lower);
     return 0;
   }
 
   double resolution() const override { return 1e-13; }
-  double bytes() const override { return twist_.bytes() + eigenvalues_.bytes(); }
+  double bytes() const override { return transform_.bytes() + eigenvalues_.bytes(); }
 
  private:
-  // The powers of an n-th root of the wrap, or nothing for an ordinary circulant.
-  static Buffer<Complex> twistOf(const Circulant<S>& c) {
-    const double step = std::atan2(imag(c.wrap()), real(c.wrap())) / static_cast<double>(c.rows());
-    return Buffer<Complex>::tabulate(step == 0 ? 0 : c.rows(), [&](Index k) {
-      return Complex{std::cos(step * static_cast<double>(k)), std::sin(step * static_cast<double>(k))};
-    });
-  }
-
-  Buffer<Complex> transformed(View<S> x) const {
-    auto result = Buffer<Complex>::tabulate(x.size(), [&](Index k) { return x[k]; });
-    if (!twist_.empty()) multiplyEntries(result, twist_, result);
-    dft(result, Direction::kForward);
-    return result;
-  }
-
-  void transformBack(Span<Complex> values, Span<S> x) const {
-    dft(values, Direction::kBackward);
-    for (Index k = 0; k < x.size(); ++k) {
-      x[k] = narrow<S>(twist_.empty() ? Complex(values[k]) : values[k] * conj(twist_[k]));
-    }
-  }
-
   double square_;
-  Buffer<Complex> twist_;
+  TwistedDft<S> transform_;
   Buffer<Complex> eigenvalues_;
 };
 
