@@ -25,7 +25,7 @@ export interface GaussianRoutines {
     noise: Float64Array,
     maxMemory: number,
     attempt: Attempt,
-  ): [value: number, gradient: Float64Array, information: Float64Array] | undefined;
+  ): [value: number, gradient: Float64Array, information: Float64Array, theirError: number] | undefined;
   gaussianPrediction(
     K: NativeCovariance,
     mean: Written<Float64Array>,

@@ -3,7 +3,7 @@ import type { Addon } from '../../binding';
 import { fail, StructSolveError } from '../errors';
 import { loadBinary, packageFolder } from '../host/binary';
 import { processorCount, totalMemory } from '../host/machine';
-import { nodeProcess, warn } from '../host/node';
+import { nodeProcess, warnOnce } from '../host/node';
 import { isInWorker } from '../host/service';
 
 export const MAX_THREADS = 1024;
@@ -51,7 +51,7 @@ function nativeOrWasm({ platform, arch }: NodeJS.Process): Addon {
     const why = `No native binary of structsolve loads on ${platform}-${arch}: ${firstLine(error)}.`;
     const fallback = wasm([why], [howToGetBinary()]);
     const cost = 'It runs on WebAssembly instead, a few times slower; STRUCTSOLVE_SIMD=wasm accepts that in silence.';
-    warn('STRUCTSOLVE_WASM', `${why} ${cost} ${howToGetBinary()}`);
+    warnOnce('STRUCTSOLVE_WASM', `${why} ${cost} ${howToGetBinary()}`);
     return fallback;
   }
 }

@@ -2,7 +2,7 @@
 
 import type { Handle, Sides } from '../../binding';
 import { fail, reject, StructSolveError } from '../errors';
-import { warn } from '../host/node';
+import { warnOnce } from '../host/node';
 import { readList } from '../input/scalars';
 import { borrowVector, memoryOf, readOutput, readVector, requireDisjoint, requireFinite } from '../input/vectors';
 import type { LeastSquaresSolution, Solution } from '../options';
@@ -41,17 +41,9 @@ export const MANY: CallForm = { many: true, async: false };
 export const ONE_ASYNC: CallForm = { many: false, async: true };
 export const MANY_ASYNC: CallForm = { many: true, async: true };
 
-let warned = false;
-
-function warnOfSingularMatrix(): void {
-  if (warned) return;
-  warned = true;
-  warn(
-    'STRUCTSOLVE_SINGULAR',
-    'A matrix is singular to working precision, so x is one of many and may have no correct digit. Such results have ' +
-      "singular: true. Pass onSingular: 'return' to accept them without this warning, which is given once.",
-  );
-}
+const SINGULAR_WARNING =
+  'A matrix is singular to working precision, so x is one of many and may have no correct digit. Such results have ' +
+  "singular: true. Pass onSingular: 'return' to accept them without this warning, which is given once.";
 
 export class SideList {
   readonly #shape: Shape;
@@ -147,7 +139,7 @@ export class SideList {
       }
       if (report[at + STATE] > 0) {
         solution.singular = true;
-        if (!returnSingular) warnOfSingularMatrix();
+        if (!returnSingular) warnOnce('STRUCTSOLVE_SINGULAR', SINGULAR_WARNING);
       }
       if (withResidual) (solution as LeastSquaresSolution).residualNorm = report[at + RESIDUAL];
       if (condition) solution.rcond = report[at + RCOND];

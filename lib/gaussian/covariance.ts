@@ -1,5 +1,6 @@
 // Reads a covariance, and describes it to the addon.
 import type { NativeCovariance, NativeGrid, NativeStateSpace } from '../../binding';
+import { BlockToeplitz } from '../block/block_toeplitz';
 import { fail } from '../errors';
 import { type Convolution, ToeplitzNd } from '../grid/toeplitz_nd';
 import { readMatrix, type StructuredMatrix } from '../matrix';
@@ -51,6 +52,7 @@ function modelOf(K: StructuredMatrix): NativeStateSpace | undefined {
 export function nativeCovariance(K: StructuredMatrix): NativeCovariance {
   const model = modelOf(K);
   if (model) return [true, model, 0];
-  const [height, width] = K.traits().blocks ?? [0, 0];
+  // A band has blocks too, but may overwrite entries of its diagonal.
+  const [height, width] = (K instanceof BlockToeplitz && K.traits().blocks) || [0, 0];
   return [false, K.description(), gridOf(K)[0] > 0 ? 1 : height === width ? width : 0];
 }

@@ -3,8 +3,9 @@
 import type { Attempt } from '../../binding';
 import { nativeLadder, planFor } from '../core/plan';
 import { readMaxMemory } from '../core/settings';
-import { call, inBackground, now, type Work } from '../core/work';
+import { call, inBackground, limitedTo, now, type Work } from '../core/work';
 import { fail, StructSolveError } from '../errors';
+import { warnOnce } from '../host/node';
 import { isObject, readBoolean, readList, readNonnegative, readOptions } from '../input/scalars';
 import { borrowVector, readRealVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
@@ -51,6 +52,8 @@ export interface Prediction {
 const OBSERVATION_KEYS = ['noise', 'maxMemory'];
 const LIKELIHOOD_KEYS = [...OBSERVATION_KEYS, 'derivatives', 'information'];
 const MAX_DERIVATIVES = 1024;
+/** Of a gradient, by the addon's estimate. */
+const MAX_SILENT_ERROR = 1e-6;
 /** The addon's own routes while they are cheap, the matrix's verbs, and its own routes at any affordable cost. */
 const [CHEAP, VERBS, ANY] = [0, 1, 2] as const;
 /** Up to this size dense Cholesky is faster than a solve for every column. */
@@ -122,12 +125,19 @@ function* likelihoodWork(matrix: unknown, values: unknown, options: unknown, len
   if (informs && given === undefined) fail('ERR_INVALID_ARGUMENT', 'information needs the option derivatives');
   const count = derivatives.length;
   const model = [nativeCovariance(K), count, derivatives, informs] as const;
-  const [value, gradient, data] = yield* firstThatServes(
+  const [value, gradient, data, error] = yield* firstThatServes(
     observations,
     { determinant: true, columns: count > 0 },
-    (how) => call('gaussianLikelihood', ...model, y, noise, maxMemory, how),
+    (how) => limitedTo(maxMemory, call('gaussianLikelihood', ...model, y, noise, maxMemory, how)),
   );
   if (given === undefined) return { value };
+  if (error > MAX_SILENT_ERROR) {
+    warnOnce(
+      'STRUCTSOLVE_GRADIENT',
+      `K + noise is ill conditioned, so the gradient of logLikelihood may have a relative error of ${error.toExponential(0)}. ` +
+        'The error falls in proportion as noise is added. This warning is given once.',
+    );
+  }
   return informs ? { value, gradient, information: { rows: count, columns: count, data } } : { value, gradient };
 }
 
@@ -137,7 +147,8 @@ function* predictionWork(matrix: unknown, values: unknown, options: unknown, len
   const [mean, variance] = [newDoubles(K.rows), newDoubles(K.rows)];
   const columns = noise.some((each) => each > 0);
   return yield* firstThatServes(observations, { determinant: false, columns }, function* (how) {
-    const [served] = yield* call('gaussianPrediction', nativeCovariance(K), mean, variance, y, noise, maxMemory, how);
+    const work = call('gaussianPrediction', nativeCovariance(K), mean, variance, y, noise, maxMemory, how);
+    const [served] = yield* limitedTo(maxMemory, work);
     return served ? { mean, variance } : undefined;
   });
 }

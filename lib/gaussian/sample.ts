@@ -1,7 +1,7 @@
 // Exact draws: on a torus where one is definite, and otherwise by a Cholesky factor.
 import { addon } from '../core/addon';
 import { readMaxMemory, requireMemory } from '../core/settings';
-import { call, inBackground, now, type Work } from '../core/work';
+import { call, inBackground, limitedTo, now, type Work } from '../core/work';
 import { reject, StructSolveError } from '../errors';
 import { readLimits } from '../factors/limits';
 import { readNumber, readOptions } from '../input/scalars';
@@ -85,9 +85,11 @@ function* sampleWork(matrix: unknown, options: unknown): Work<Float64Array> {
   const normals = normalsFrom(normal, K.rows);
   const { blocks, shiftLike } = K.traits();
   const hasVerb = blocks !== undefined || shiftLike === true;
-  const [drawn] = yield* call('drawByCholesky', covariance, maxMemory, hasVerb, normals, field);
+  const draw = (cheap: boolean) =>
+    limitedTo(maxMemory, call('drawByCholesky', covariance, maxMemory, cheap, normals, field));
+  const [drawn] = yield* draw(hasVerb);
   if (drawn || (yield* drawByVerb(K, maxMemory, normals, field))) return field;
-  yield* call('drawByCholesky', covariance, maxMemory, false, normals, field);
+  yield* draw(false);
   return field;
 }
 

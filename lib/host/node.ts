@@ -28,7 +28,11 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return Reflect.get(module, 'require')?.call(module, `node:${name}`);
 }
 
-export function warn(code: string, message: string): void {
+const warned = new Set<string>();
+
+export function warnOnce(code: string, message: string): void {
+  if (warned.has(code)) return;
+  warned.add(code);
   if (nodeProcess) nodeProcess.emitWarning(message, { code });
   else console.warn(`[${code}] ${message}`);
 }

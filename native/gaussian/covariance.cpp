@@ -1,8 +1,11 @@
 #include "gaussian/covariance.h"
 
 #include <algorithm>
+#include <numeric>
 
-#include "runtime/task.h"
+#include "gaussian/precision.h"
+#include "runtime/budget.h"
+#include "runtime/list.h"
 #include "runtime/vector_ops.h"
 #include "solve/probe.h"
 #include "solve/registry.h"
@@ -83,6 +86,15 @@ Index effectiveBandwidth(View<double> column) {
   return last;
 }
 
+Buffer<double> mirroredDiagonals(View<double> column, double shift) {
+  const Index n = column.size();
+  Buffer<double> diagonals(2 * n - 1);
+  reverse(column, diagonals.first(n));
+  copy(column, diagonals.from(n - 1));
+  diagonals[n - 1] += shift;
+  return diagonals;
+}
+
 Covariance::Covariance(Arguments& in, const std::string& name) {
   if (in.flag()) {
     size_ = model_.emplace(in).times.size();
@@ -161,9 +173,22 @@ bool Covariance::findBand() {
     return true;
   }
   const Index width = guessBandwidth(*matrix_);
-  if (width > kWidestBand || (width + 1) * size_ > kMostBandEntries) return false;
+  const Index entries = (width + 1) * size_;
+  if (width > kWidestBand || entries > kMostBandEntries ||
+      bytesOf<double>(static_cast<double>(entries)) > roomInBudget()) {
+    return false;
+  }
   band_ = bandFromProducts(*matrix_, width);
   return bandMatches(*matrix_, band_);
+}
+
+double Covariance::bytes() const {
+  const double times = model_ ? bytesOf<double>(static_cast<double>(size_)) : 0;
+  return times + (matrix_ ? matrix_->bytes() : 0) + ownColumn_.bytes() + band_.bytes();
+}
+
+bool Covariance::knowsDiagonal() {
+  return period_ > 0 || isRealized() || !column().empty() || recurrence() != nullptr || matrix_->sparseRows();
 }
 
 Buffer<double> Covariance::diagonal() {
@@ -175,6 +200,13 @@ Buffer<double> Covariance::diagonal() {
   } else if (period_ == 0 && recurrence() != nullptr) {
     StepReader reader(*recurrence());
     for (Index k = 0; k < size_; ++k) entries[k] = reader[k].diagonal();
+  } else if (const SparseRows<double> rows = matrix_->sparseRows()) {
+    std::vector<SparseEntry<double>> row;
+    forIndices(size_, [&](Index k) {
+      rows(k, row);
+      entries[k] = 0;
+      for (const SparseEntry<double>& entry : row) entries[k] += entry.column == k ? entry.value : 0;
+    });
   } else {
     const Index period = period_ == 0 ? size_ : std::min(period_, size_);
     const Buffer<double> whole(size_);
@@ -186,6 +218,28 @@ Buffer<double> Covariance::diagonal() {
     for (Index k = period; k < size_; ++k) entries[k] = entries[k - period];
   }
   return entries;
+}
+
+Dense<double> Covariance::entriesAt(const std::vector<Index>& places, bool allRows) {
+  const auto count = static_cast<Index>(places.size());
+  Dense<double> entries(allRows ? size_ : count, count);
+  const View<double> lags = column();
+  const Matrix<double>& a = matrix();
+  sumInStripes(count, 0, 50.0 * static_cast<double>(lags.empty() ? size_ : 0), [&](Index j, Span<double> /*sum*/) {
+    const Buffer<double> whole(lags.empty() ? size_ : 0);
+    if (lags.empty()) a.column(places[j], whole);
+    for (Index i = 0; i < entries.rows(); ++i) {
+      const Index row = allRows ? i : places[i];
+      entries(i, j) = lags.empty() ? whole[row] : lags[std::abs(row - places[j])];
+    }
+  });
+  return entries;
+}
+
+Dense<double> Covariance::dense() {
+  std::vector<Index> all(size_);
+  std::iota(all.begin(), all.end(), 0);
+  return entriesAt(all, true);
 }
 
 }  // namespace structsolve::gaussian

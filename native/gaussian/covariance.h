@@ -21,7 +21,9 @@ class Covariance {
   const Arma<double>* arma() const { return dynamic_cast<const Arma<double>*>(matrix_.get()); }
   bool isRealized() const { return model_ || realized() != nullptr; }
   // Whether diagonal() takes fewer than n products.
-  bool knowsDiagonal() { return period_ > 0 || isRealized() || !column().empty() || recurrence() != nullptr; }
+  bool knowsDiagonal();
+  // What it holds so far.
+  double bytes() const;
 
   const Matrix<double>& matrix();
   // The first column of a Toeplitz matrix, and otherwise empty.
@@ -29,6 +31,9 @@ class Covariance {
   // Null unless the matrix is quasiseparable or a band.
   const Recurrence* recurrence();
   Buffer<double> diagonal();
+  // The columns `places`, in the same rows or in all.
+  Dense<double> entriesAt(const std::vector<Index>& places, bool allRows);
+  Dense<double> dense();
 
  private:
   const Quasiseparable<double>* realized() const;
@@ -48,5 +53,8 @@ class Covariance {
 
 // The lags past this one add less than rounding to any row.
 Index effectiveBandwidth(View<double> column);
+
+// The 2n − 1 diagonals of the symmetric Toeplitz matrix plus shift·I.
+Buffer<double> mirroredDiagonals(View<double> column, double shift);
 
 }  // namespace structsolve::gaussian

@@ -31,6 +31,8 @@ struct Fit {
   Buffer<double> slopes;
   // tr(C⁻¹·D·C⁻¹·D′) in the lower triangle, when it is wanted.
   Dense<double> products;
+  // The slopes and the products may have a relative error of about ε times this.
+  double magnification = 1;
 };
 
 struct Posterior {
@@ -38,16 +40,13 @@ struct Posterior {
   Span<double> variance;
 };
 
+// The unit of y when that of the covariance is 2^exponent.
+inline double deviationOf(int exponent) { return std::sqrt(timesPowerOfTwo(1.0, exponent)); }
+
 // A pivot of no more than this times its diagonal entry is rounding error.
 inline constexpr double kLeastPivot = 8 * kEpsilon;
 
-// An eigenvalue below −this times the norm is no rounding error.
-inline constexpr double kIndefinite = 1e-9;
-
 // The entry at `index` has no variance left, or a negative one, given those before it.
 [[noreturn]] void failAtPivot(Index index);
-
-// A stable route has lost the gradient to rounding.
-[[noreturn]] void failAtGradient();
 
 }  // namespace structsolve::gaussian

@@ -6,27 +6,10 @@
 #include "dense/triangular.h"
 #include "gaussian/problem.h"
 #include "runtime/vector_ops.h"
-#include "solve/condition.h"
+#include "solve/probe.h"
 
 namespace structsolve::gaussian {
 namespace {
-
-// The columns `places` of a, in the same rows or in all.
-Dense<double> entriesAt(Covariance& a, const std::vector<Index>& places, bool allRows) {
-  const auto count = static_cast<Index>(places.size());
-  Dense<double> entries(allRows ? a.size() : count, count);
-  const View<double> lags = a.column();
-  const Matrix<double>& matrix = a.matrix();
-  sumInStripes(count, 0, 50.0 * static_cast<double>(lags.empty() ? a.size() : 0), [&](Index j, Span<double> /*sum*/) {
-    const Buffer<double> column(lags.empty() ? a.size() : 0);
-    if (lags.empty()) matrix.column(places[j], column);
-    for (Index i = 0; i < entries.rows(); ++i) {
-      const Index row = allRows ? i : places[i];
-      entries(i, j) = lags.empty() ? column[row] : lags[std::abs(row - places[j])];
-    }
-  });
-  return entries;
-}
 
 class ObservedCholesky {
  public:
@@ -36,10 +19,10 @@ class ObservedCholesky {
     }
     const Index count = problem.seen;
     if (problem.predicts()) {
-      cross_ = entriesAt(problem.k, places_, true);
+      cross_ = problem.k.entriesAt(places_, true);
       root_ = Dense<double>::tabulate(count, count, [&](Index i, Index j) { return cross_(places_[i], j); });
     } else {
-      root_ = entriesAt(problem.k, places_, false);
+      root_ = problem.k.entriesAt(places_, false);
     }
     const auto diagonal =
         Buffer<double>::tabulate(count, [&](Index j) { return root_(j, j) += problem.data.noiseAt(places_[j]); });
@@ -49,7 +32,7 @@ class ObservedCholesky {
       whitened_[j] = problem.data.y[places_[j]];
     }
     solveTriangular(Triangle::kLower, root_, whitened_);
-    if (!problem.derivatives.empty()) requireSureSlopes(diagonal);
+    if (!problem.derivatives.empty()) problem.fit.magnification = magnificationOf(diagonal);
   }
 
   void predict() const {
@@ -79,7 +62,7 @@ class ObservedCholesky {
     if (fit.products.empty()) return findSlopes();
     std::vector<Dense<double>> ratios;
     for (Index i = 0; i < fit.slopes.size(); ++i) {
-      const Dense<double>& ratio = ratios.emplace_back(entriesAt(problem_.derivatives[i], places_, false));
+      const Dense<double>& ratio = ratios.emplace_back(problem_.derivatives[i].entriesAt(places_, false));
       solveTriangular<double>(Triangle::kLower, root_, ratio);
       divideByTriangular<double>(Triangle::kLower, root_.transposed(), ratio);
       fit.slopes[i] = 0;
@@ -89,13 +72,13 @@ class ObservedCholesky {
   }
 
  private:
-  // Their relative error is some tens of ε times the mean of C(j, j)·C⁻¹(j, j), which a random vector shows.
-  void requireSureSlopes(View<double> diagonal) const {
-    const Buffer<double> probe = randomVector<double>(diagonal.size(), 15);
+  // The slopes lose some tens of ε times the mean of C(j, j)·C⁻¹(j, j), which a random vector shows.
+  double magnificationOf(View<double> diagonal) const {
+    const Buffer<double> probe = probeVector<double>(diagonal.size());
     const double square = sumOfSquares(probe);
     for (Index j = 0; j < probe.size(); ++j) probe[j] *= std::sqrt(diagonal[j]);
     solveTriangular(Triangle::kLower, root_, probe);
-    if (!(sumOfSquares(probe) < kSingularCondition * square)) failAtGradient();
+    return 30 * sumOfSquares(probe) / square;
   }
 
   // Without the information one inverse serves all derivatives: each slope is the sum of D times α·αᵀ − C⁻¹.
@@ -118,7 +101,7 @@ class ObservedCholesky {
       setZero(weights.column(j).first(j));
     }
     for (Index i = 0; i < problem_.fit.slopes.size(); ++i) {
-      problem_.fit.slopes[i] = dot(weights.entries(), entriesAt(problem_.derivatives[i], places_, false).entries());
+      problem_.fit.slopes[i] = dot(weights.entries(), problem_.derivatives[i].entriesAt(places_, false).entries());
     }
   }
 
@@ -130,12 +113,6 @@ class ObservedCholesky {
 };
 
 }  // namespace
-
-Dense<double> denseOf(Covariance& k) {
-  std::vector<Index> all(k.size());
-  for (Index i = 0; i < k.size(); ++i) all[i] = i;
-  return entriesAt(k, all, true);
-}
 
 std::optional<Route> denseRoute(const Problem& problem) {
   const auto n = static_cast<double>(problem.data.size());

@@ -189,12 +189,9 @@ std::optional<Embedding> embedSeries(View<double> column, double mostEntries) {
   if (static_cast<double>(shortest) > mostEntries) return std::nullopt;
   if (auto found = attempt(column.first(reach + 1), Buffer<double>::zeros(shortest))) return found;
 
-  const Buffer<double> diagonals(2 * n - 1);
-  reverse(column, diagonals.first(n));
-  copy(column, diagonals.from(n - 1));
   Predictors<double> model;
   try {
-    model = predictByDoubling<double>(diagonals, DoublingForm::kPositiveDefinite);
+    model = predictByDoubling<double>(mirroredDiagonals(column, 0), DoublingForm::kPositiveDefinite);
   } catch (const Error& error) {
     if (!allowsNextRung(error)) throw;
     return std::nullopt;

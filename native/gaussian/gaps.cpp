@@ -3,11 +3,12 @@
 #include "dense/cholesky.h"
 #include "dense/triangular.h"
 #include "runtime/vector_ops.h"
+#include "solve/probe.h"
 
 namespace structsolve::gaussian {
 
 Gaps::Gaps(const Precision& q, const Data& data, View<double> common, double doubt)
-    : q_(q), data_(data), common_(common), filled_(Buffer<double>::copyOf(data.y)), alpha_(q.size()) {
+    : q_(q), data_(data), common_(common), doubt_(doubt), filled_(Buffer<double>::copyOf(data.y)), alpha_(q.size()) {
   for (Index k = 0; k < data.size(); ++k) {
     if (isException(data, k, commonAt(k))) places_.push_back(k);
   }
@@ -15,7 +16,7 @@ Gaps::Gaps(const Precision& q, const Data& data, View<double> common, double dou
     const Index k = places_[j];
     return data.isSeen(k) ? 1 / (data.noiseAt(k) - commonAt(k)) : 0;
   });
-  if (count() > 0) factor(doubt);
+  if (count() > 0) factor();
   solve();
 }
 
@@ -44,7 +45,12 @@ Buffer<double> Gaps::inverseColumn(Index j) const {
   return column;
 }
 
-void Gaps::factor(double doubt) {
+void Gaps::requireSure(double error) const {
+  if (error <= doubt_) return;
+  fail(Code::kNotConverged, "K + noise is too ill conditioned for gaps this long at this size; add noise");
+}
+
+void Gaps::factor() {
   root_ = Dense<double>(count(), count());
   sumInStripes(count(), 0, solveFlops(), [&](Index j, Span<double> /*sum*/) {
     const auto unit = Buffer<double>::zeros(count());
@@ -58,7 +64,7 @@ void Gaps::factor(double doubt) {
   double error = kInfinity;
   if (factorCholesky<double>(root_) == 0) {
     // R⁻¹·G·R⁻ᵀ should be I, with G applied afresh.
-    const auto probe = randomVector<double>(count(), 13);
+    const auto probe = probeVector<double>(count());
     const auto t = Buffer<double>::copyOf(probe);
     solveTriangular(Triangle::kLower, root_.transposed(), t);
     const Buffer<double> again = gathered(spread(t));
@@ -67,9 +73,7 @@ void Gaps::factor(double doubt) {
     addMultiple(-1.0, probe, again);
     error = norm2(again) / norm2(probe);
   }
-  if (!(error <= doubt)) {
-    fail(Code::kNotConverged, "K + noise is too ill conditioned for gaps this long at this size; add noise");
-  }
+  requireSure(error);
 }
 
 // y − P·t is the filled series when G·t = Pᵀ·Q·y. The second pass refines t.
@@ -119,6 +123,29 @@ void Gaps::fit(std::span<const Section> derivatives, Fit& fit) const {
   });
   addMultiple(1.0, terms.first(slopes), fit.slopes);
   addMultiple(1.0, terms.from(slopes), fit.products.entries());
+  // Where the gaps hide what makes Q large, the terms cancel against its traces, and leave some ε of themselves. A
+  // slope is a difference, and counts by the size of its parts.
+  const Buffer<double> moved(q_.size());
+  for (Index i = 0; i < slopes && count() > 0; ++i) {
+    derivatives[i].apply(alpha_, moved);
+    double loss = 10 * abs(terms[i]) / (abs(dot(alpha_, moved)) + abs(fit.slopes[i]));
+    if (pairs > 0) loss = std::fmax(loss, 10 * abs(terms[slopes + i + i * pairs] / fit.products(i, i)));
+    if (!(loss > fit.magnification) || isUnseen(derivatives[i])) continue;
+    requireSure(kEpsilon * loss);
+    fit.magnification = loss;
+  }
+}
+
+bool Gaps::isUnseen(const Section& derivative) const {
+  const auto clearGaps = [&](Span<double> x) {
+    for (const Index k : places_) x[k] = data_.isSeen(k) ? x[k] : 0;
+  };
+  const Buffer<double> probe = probeVector<double>(q_.size());
+  const Buffer<double> moved(q_.size());
+  clearGaps(probe);
+  derivative.apply(probe, moved);
+  clearGaps(moved);
+  return largestPart(moved) == 0;
 }
 
 // The filled series has the covariance P·G⁻¹·Pᵀ given the data, and f is (I − noise·Q) times it, plus its own error.

@@ -10,8 +10,8 @@ namespace structsolve::gaussian {
 
 class Gaps {
  public:
-  // `common` is the noise that Q has: one variance or n, and no more than the data's. Throws kNotConverged when G has
-  // a relative error above `doubt`.
+  // `common` is the noise that Q has: one variance or n, and no more than the data's. Throws kNotConverged when G, or
+  // later a corrected trace, has a relative error above `doubt`.
   Gaps(const Precision& q, const Data& data, View<double> common, double doubt);
 
   // W·y
@@ -38,12 +38,16 @@ class Gaps {
   // Column j of R⁻ᵀ.
   Buffer<double> inverseColumn(Index j) const;
   double solveFlops() const { return 200.0 * static_cast<double>(q_.size()); }
-  void factor(double doubt);
+  // Whether it is zero on the observed entries, so that its traces rightly cancel to nothing.
+  bool isUnseen(const Section& derivative) const;
+  void requireSure(double error) const;
+  void factor();
   void solve();
 
   const Precision& q_;
   Data data_;
   View<double> common_;
+  double doubt_;
   std::vector<Index> places_;
   // Δ⁻¹
   Buffer<double> softness_;

@@ -61,9 +61,6 @@ class StationaryPrecision : public Precision {
 // the matrix proves ill conditioned. `onlyValue` says that it serves a likelihood without gaps or derivatives.
 std::unique_ptr<StationaryPrecision> toeplitzPrecision(View<double> column, double noise, bool patient, bool onlyValue);
 
-// Whether no eigenvalue of the Toeplitz matrix is below zero by more than rounding could explain.
-bool isSemidefinite(View<double> column);
-
 // Of any matrix, in units of 2^exponent, by the methods of its verbs. Without a second ladder it has no determinant.
 // Throws kTooLarge when this many solves would take minutes.
 std::unique_ptr<Precision> precisionByVerbs(MatrixPtr<double> c, int exponent, const Ladder& factoring,

@@ -201,7 +201,9 @@ std::optional<Route> toeplitzRoute(const Problem& problem) {
   const auto all = static_cast<double>(problem.data.size());
   if (problem.predicts() && all > n) solves += (3 + m / 3) * all / n;
   const auto isUneven = [](Covariance& derivative) { return derivative.column().empty(); };
-  if (std::any_of(problem.derivatives.begin(), problem.derivatives.end(), isUneven)) {
+  const bool byColumns = std::any_of(problem.derivatives.begin(), problem.derivatives.end(), isUneven);
+  const double columnsAtOnce = byColumns || m > 0 ? problem.derivativeCount() : 0;
+  if (byColumns) {
     solves += n * perColumn;
     if (solves * n * kSolveNanoseconds > kMostDenseNanoseconds) return std::nullopt;
   }
@@ -209,7 +211,8 @@ std::optional<Route> toeplitzRoute(const Problem& problem) {
       n * (kFactorNanoseconds + solves * kSolveNanoseconds) + choleskyNanoseconds(m) + solves * m * m / 8;
   const bool leads = !problem.k.isRealized() && window.noise < kFaintNoise * problem.k.column()[0];
   return Route{leads && time < kBriefNanoseconds ? 0 : time,
-               bytesOf<double>((40 + problem.pairCount()) * n + (problem.predicts() ? 20 * (all - n) : 0) + m * m),
+               bytesOf<double>((40 + problem.pairCount() + columnsAtOnce) * n +
+                               (problem.predicts() ? 20 * (all - n) : 0) + m * m),
                [&problem, window, solves](const Route* next) { solveInWindow(problem, window, solves, next); }};
 }
 

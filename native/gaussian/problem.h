@@ -18,6 +18,8 @@ struct Problem {
   Covariance& k;
   std::deque<Covariance>& derivatives;
   Data data;
+  // The covariances are in units of 2^this.
+  int exponent;
   Index seen;
   bool noisy;
   // One of the two is wanted.
@@ -28,6 +30,7 @@ struct Problem {
 struct Route {
   // On one core, to within a small factor. It only orders the routes and rules out the hopeless.
   double nanoseconds;
+  // Beside the matrices and the data.
   double bytes;
   // Throws kNotConverged to pass to the next route, and does so more readily when told that one follows.
   std::function<void(const Route* next)> run;
@@ -41,16 +44,10 @@ std::optional<Route> denseRoute(const Problem& problem);
 // `q` is the inverse of K + noise.
 void solveByPrecision(const Problem& problem, const Precision& q);
 
-// Throws kNotPositiveDefinite for a K with a negative eigenvalue, where that is affordable to find out.
-void requireSemidefinite(Covariance& k);
-
 // Dense elimination goes before a matrix's verbs below the first, and is not tried above the second.
 inline constexpr double kCheapNanoseconds = 3e8;
 inline constexpr double kMostDenseNanoseconds = 4e10;
 
 inline double choleskyNanoseconds(double size) { return size * size * size / 60; }
-
-// All of K, from its columns.
-Dense<double> denseOf(Covariance& k);
 
 }  // namespace structsolve::gaussian

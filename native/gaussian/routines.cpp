@@ -1,56 +1,15 @@
 // The routines behind logLikelihood and predict: they scale the problem, and take its cheapest route that serves.
 #include <algorithm>
 
-#include "dense/cholesky.h"
-#include "gaussian/filter.h"
+#include "gaussian/definiteness.h"
 #include "gaussian/problem.h"
+#include "runtime/budget.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
+#include "solve/condition.h"
 #include "solve/registry.h"
 
 namespace structsolve::gaussian {
-
-void failAtPivot(Index index) {
-  fail(Code::kNotPositiveDefinite, "K + noise is not positive definite: entry ", index,
-       " has no variance left given those before it. If K is only singular, as at repeated times or for a very smooth ",
-       "kernel, add noise");
-}
-
-void failAtGradient() {
-  throw Error{.code = Code::kNotConverged,
-              .message =
-                  "K + noise is too ill conditioned for the gradient to have a sure digit; add noise of at least 1e-10 "
-                  "times the variance of K",
-              .final = true};
-}
-
-void requireSemidefinite(Covariance& k) {
-  // The test of a matrix without structure takes a tenth of a second at this size.
-  constexpr Index kMostTestedSize = 2000;
-  const auto isProcess = [](const StateSpaceTerm& term) { return term.part == TermPart::kValue && term.weight >= 0; };
-  if (k.arma() || (k.model() && std::all_of(k.model()->terms.begin(), k.model()->terms.end(), isProcess))) return;
-  bool passes = true;
-  if (!k.isRealized() && !k.column().empty()) {
-    passes = isSemidefinite(k.column());
-  } else if (k.recurrence() != nullptr) {
-    const auto zeros = Buffer<double>::zeros(k.size());
-    const double shift = kIndefinite * k.matrix().norm();
-    Fit fit(0, false);
-    try {
-      dispatch([&]<Level L>() { FilterKernels<L>::run(*k.recurrence(), {zeros, {&shift, 1}}, false, nullptr, fit); });
-    } catch (const Error& error) {
-      if (error.code != Code::kNotPositiveDefinite) throw;
-      passes = shift == 0;
-    }
-  } else if (k.size() <= kMostTestedSize) {
-    const Dense<double> entries = denseOf(k);
-    const double shift = kIndefinite * frobeniusNorm(entries);
-    for (Index i = 0; i < k.size(); ++i) entries(i, i) += shift;
-    passes = shift == 0 || factorCholesky<double>(entries) == 0;
-  }
-  if (!passes) fail(Code::kNotPositiveDefinite, "K is not positive definite: it has a negative eigenvalue");
-}
-
 namespace {
 
 // What the caller allows. A matrix with no route of its own is tried in this order.
@@ -83,14 +42,22 @@ constexpr double kMostNanoseconds = 6e11;
        " observations; use fewer, or a Toeplitz, banded or state-space covariance");
 }
 
+double bytesHeldBy(const Problem& problem) {
+  double bytes =
+      problem.k.bytes() + bytesOf<double>(static_cast<double>(problem.data.size() + problem.data.noise.size()));
+  for (const Covariance& derivative : problem.derivatives) bytes += derivative.bytes();
+  return bytes;
+}
+
 // False when the verbs should be tried first.
 bool solveByRoutes(const Problem& problem, Attempt attempt, double maxMemory) {
   std::vector<Route> routes;
   double leastBytes = kInfinity;
   const auto consider = [&](std::optional<Route> route) {
     if (!route || route->nanoseconds > kMostNanoseconds) return;
-    leastBytes = std::min(leastBytes, route->bytes);
-    if (route->bytes <= maxMemory) routes.push_back(std::move(*route));
+    const double bytes = route->bytes + bytesHeldBy(problem);
+    leastBytes = std::min(leastBytes, bytes);
+    if (bytes <= maxMemory) routes.push_back(std::move(*route));
   };
   const auto n = static_cast<double>(problem.data.size());
   consider(filterRoute(problem));
@@ -116,9 +83,11 @@ bool solveByRoutes(const Problem& problem, Attempt attempt, double maxMemory) {
       routes[place].run(next);
       return true;
     } catch (const Error& error) {
-      if (error.code != Code::kNotConverged || error.final || next == nullptr) throw;
-      problem.fit = Fit(problem.fit.slopes.size(), !problem.fit.products.empty());
+      if (error.code != Code::kNotConverged || next == nullptr) throw;
+    } catch (const OverBudget&) {
+      if (next == nullptr) throw;
     }
+    problem.fit = Fit(problem.fit.slopes.size(), !problem.fit.products.empty());
   }
 }
 
@@ -136,18 +105,23 @@ void solveByVerbs(const Problem& problem, Arguments& in) {
   }
   const double columns = needsColumns ? static_cast<double>(c->rows()) * (1 + problem.pairCount()) : 0;
   const Ladder* wanted = problem.predicts() ? nullptr : &determinant;
-  solveByPrecision(problem, *precisionByVerbs(c, problem.k.exponent(), factoring, wanted, gaps + columns));
+  solveByPrecision(problem, *precisionByVerbs(c, problem.exponent, factoring, wanted, gaps + columns));
 }
+
+// Under noise so many bits above it, K changes no digit of a likelihood, and may count as if it were that large. Any
+// smaller, and the squares of the inverse would underflow in its units.
+constexpr int kDrowningBits = 150;
 
 // y and the noise, in the units of the scaled K.
 class ScaledData {
  public:
-  ScaledData(Arguments& in, const Covariance& k)
-      : deviation(std::sqrt(timesPowerOfTwo(1.0, k.exponent()))), y_(k.size()) {
+  ScaledData(Arguments& in, const Covariance& k, bool mayRaiseK) : exponent(k.exponent()), y_(k.size()) {
     const View<double> y = in.vector<double>(k.size());
     const View<double> noise = in.vector<double>();
     if (noise.size() != 1 && noise.size() != k.size()) fail(Code::kShape, "noise has the wrong length");
-    scale(1 / deviation, y, y_);
+    const auto [least, most] = std::minmax_element(noise.re(), noise.re() + noise.size());
+    if (mayRaiseK && !noise.empty() && *least > 0) exponent = std::max(exponent, exponentOf(*least) - kDrowningBits);
+    scale(1 / deviationOf(exponent), y, y_);
     seen = y_.size();
     if (!isFinite(largestPart(y_))) {
       for (Index i = 0; i < y_.size(); ++i) {
@@ -155,17 +129,16 @@ class ScaledData {
         seen -= std::isnan(y[i]) ? 1 : 0;
       }
     }
-    const bool even = std::all_of(noise.re(), noise.re() + noise.size(), [&](double each) { return each == noise[0]; });
-    noise_ = Buffer<double>::copyOf(even && !noise.empty() ? noise.first(1) : noise);
-    scaleByPowerOfTwo(-k.exponent(), noise_, noise_);
+    noise_ = Buffer<double>::copyOf(!noise.empty() && *least == *most ? noise.first(1) : noise);
+    scaleByPowerOfTwo(-exponent, noise_, noise_);
     if (!isFinite(largestPart(noise_))) fail(Code::kOverflow, "the ratio of noise to K does not fit in a double");
   }
 
   Problem problem(Covariance& k, std::deque<Covariance>& derivatives, Fit& fit, Posterior posterior = {}) const {
-    return {k, derivatives, {y_, noise_}, seen, largestPart(noise_) > 0, fit, posterior};
+    return {k, derivatives, {y_, noise_}, exponent, seen, largestPart(noise_) > 0, fit, posterior};
   }
 
-  double deviation;
+  int exponent;
   Index seen = 0;
 
  private:
@@ -195,7 +168,8 @@ void requireRepresentable(double sum) {
   if (!isFinite(sum)) fail(Code::kOverflow, "the result does not fit in a double; give y and K in the same units");
 }
 
-// Lists the value, the gradient and the information; or nothing, when the verbs should be tried.
+// Lists the value, the gradient, the information and about their relative error; or nothing, when the verbs should be
+// tried.
 void likelihoodRoutine(Arguments& in, Results& out) {
   Covariance k(in, "K");
   std::deque<Covariance> derivatives;
@@ -206,11 +180,16 @@ void likelihoodRoutine(Arguments& in, Results& out) {
     }
   }
   Fit fit(count, in.flag());
-  const ScaledData data(in, k);
+  const ScaledData data(in, k, true);
   if (!solveProblem(data.problem(k, derivatives, fit), in)) return;
-  const double logScale = std::log(2 * kPi) + k.exponent() * std::log(2.0);
+  if (!(fit.magnification < kSingularCondition)) {
+    fail(Code::kNotConverged,
+         "K + noise is too ill conditioned for the gradient to have a sure digit; add noise of at "
+         "least 1e-10 times the variance of K");
+  }
+  const double logScale = std::log(2 * kPi) + data.exponent * std::log(2.0);
   const double value = 0 - (static_cast<double>(data.seen) * logScale + fit.logDeterminant + fit.misfit) / 2;
-  const auto shiftOf = [&](Index i) { return derivatives[i].exponent() - k.exponent(); };
+  const auto shiftOf = [&](Index i) { return derivatives[i].exponent() - data.exponent; };
   for (Index i = 0; i < count; ++i) {
     fit.slopes[i] = timesPowerOfTwo(fit.slopes[i], shiftOf(i) - 1);
     for (Index j = 0; j <= i && !fit.products.empty(); ++j) {
@@ -221,6 +200,7 @@ void likelihoodRoutine(Arguments& in, Results& out) {
   out.number(value);
   out.vector<double>(fit.slopes);
   out.vector<double>(fit.products.entries());
+  out.number(kEpsilon * fit.magnification);
 }
 
 // Lists whether it has written the mean and the variance.
@@ -231,7 +211,7 @@ void predictionRoutine(Arguments& in, Results& out) {
   std::deque<Covariance> none;
   const Posterior posterior{in.output<double>(k.size()), in.output<double>(k.size())};
   Fit fit(0, false);
-  const ScaledData data(in, k);
+  const ScaledData data(in, k, false);
   const bool served = solveProblem(data.problem(k, none, fit, posterior), in);
   out.number(served ? 1 : 0);
   if (!served) return;
@@ -242,7 +222,7 @@ void predictionRoutine(Arguments& in, Results& out) {
     }
     if (variance[i] <= 0) variance[i] = 0;
   }
-  scale(data.deviation, mean, mean);
+  scale(deviationOf(data.exponent), mean, mean);
   scaleByPowerOfTwo(k.exponent(), variance, variance);
   requireRepresentable(largestPart(mean) + largestPart(variance));
 }

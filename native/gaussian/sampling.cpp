@@ -5,6 +5,7 @@
 #include "dense/cholesky.h"
 #include "dense/product.h"
 #include "gaussian/band_schur.h"
+#include "gaussian/definiteness.h"
 #include "gaussian/embedding.h"
 #include "gaussian/filter.h"
 #include "gaussian/problem.h"
@@ -30,7 +31,10 @@ struct Torus final : Resource {
   Embedding embedding;
 };
 
-double deviationOf(int exponent) { return std::sqrt(timesPowerOfTwo(1.0, exponent)); }
+void requireFiniteDraw(View<double> field) {
+  if (isFinite(largestPart(field))) return;
+  fail(Code::kOverflow, "the draw does not fit in a double; the option normal must give standard normal numbers");
+}
 
 Shape readShape(Arguments& in, Index axes, Index least) {
   Shape shape(axes);
@@ -78,7 +82,9 @@ void embeddingRoutine(Arguments& in, Results& out) {
 void torusDrawRoutine(Arguments& in, Results& /*out*/) {
   const auto torus = in.resource<Torus>();
   const View<double> normals = in.vector<double>(torus->embedding.roots.size());
-  torus->embedding.draw(normals, in.output<double>(entriesOf(torus->embedding.grid)));
+  const Span<double> field = in.output<double>(entriesOf(torus->embedding.grid));
+  torus->embedding.draw(normals, field);
+  requireFiniteDraw(field);
 }
 
 class Drawer final : public Observer {
@@ -132,7 +138,7 @@ bool drawBySchur(View<double> column, double jitter, View<double> normals, Span<
 }
 
 bool drawByDense(Covariance& k, double jitter, View<double> normals, Span<double> field) {
-  const Dense<double> root = denseOf(k);
+  const Dense<double> root = k.dense();
   double largest = 0;
   for (Index i = 0; i < k.size(); ++i) largest = std::max(largest, root(i, i));
   for (Index i = 0; i < k.size(); ++i) root(i, i) += jitter * (root(i, i) > 0 ? root(i, i) : largest);
@@ -172,6 +178,7 @@ void choleskyDrawRoutine(Arguments& in, Results& out) {
     fail(Code::kNotPositiveDefinite, "K is not positive definite: it has a negative eigenvalue");
   }
   scale(deviationOf(k.exponent()), field, field);
+  requireFiniteDraw(field);
   out.number(1);
 }
 

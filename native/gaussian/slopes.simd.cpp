@@ -12,9 +12,6 @@
 namespace structsolve::gaussian {
 namespace {
 
-// A slope has a relative error of some tens of ε times this.
-constexpr double kMostCancelling = 1e12;
-
 // What all derivatives read of the filter's step.
 struct FilterStep {
   StepView step;
@@ -44,10 +41,8 @@ class Whitened {
   const double* output() const { return vectors_[kOutput]; }
   const double* input() const { return vectors_[kInput]; }
 
-  // Whether E's diagonal has cancelled to its last digits in this many steps. One that is truly zero has modest parts.
-  bool isLost(Index steps) const {
-    return parts_ > kMostCancelling * std::max(whole_, static_cast<double>(steps) / 10);
-  }
+  // How far E's diagonal has cancelled in this many steps. One that is truly zero has modest parts.
+  double cancelling(Index steps) const { return parts_ / std::max(whole_, static_cast<double>(steps) / 10); }
 
   // Takes step k, and returns its term of α·D·α − tr(C⁻¹·D).
   double advance(Index k, const FilterStep& filter) {
@@ -177,8 +172,10 @@ class SlopeObserver final : public Observer {
     }
   }
 
-  bool isLost(Index steps) const {
-    return std::any_of(whitened_.begin(), whitened_.end(), [=](const Whitened& each) { return each.isLost(steps); });
+  double cancelling(Index steps) const {
+    double most = 0;
+    for (const Whitened& each : whitened_) most = std::max(most, each.cancelling(steps));
+    return most;
   }
 
  private:
@@ -194,7 +191,7 @@ template <Level L>
 void SlopeKernels<L>::run(const Recurrence& k, std::span<const Recurrence> derivatives, const Data& data, Fit& fit) {
   SlopeObserver observer(k.order(), derivatives, fit);
   FilterKernels<L>::run(k, data, false, derivatives.empty() ? nullptr : &observer, fit);
-  if (observer.isLost(data.size())) failAtGradient();
+  fit.magnification = observer.cancelling(data.size());
 }
 
 template struct SlopeKernels<kLevel>;

@@ -6,8 +6,7 @@
 // extra precision, and the products with D are taken in it too.
 #include <algorithm>
 
-#include "gaussian/band_schur.h"
-#include "gaussian/covariance.h"
+#include "gaussian/definiteness.h"
 #include "gaussian/precision.h"
 #include "runtime/extended.h"
 #include "runtime/vector_ops.h"
@@ -40,25 +39,6 @@ constexpr double kMostStalledError = 1e-9;
 
 [[noreturn]] void failAsIllConditioned() {
   fail(Code::kNotConverged, "K + noise is too ill conditioned for an exact answer at this size; add noise");
-}
-
-Buffer<double> mirroredDiagonals(View<double> column, double shift) {
-  const Index n = column.size();
-  Buffer<double> diagonals(2 * n - 1);
-  reverse(column, diagonals.first(n));
-  copy(column, diagonals.from(n - 1));
-  diagonals[n - 1] += shift;
-  return diagonals;
-}
-
-bool passesDoubling(View<double> diagonals) {
-  try {
-    predictByDoubling(diagonals, DoublingForm::kPositiveDefinite);
-    return true;
-  } catch (const Error& error) {
-    if (!allowsNextRung(error)) throw;
-    return false;
-  }
 }
 
 Predictors<double> predictByLevinson(const Toeplitz<double>& t) {
@@ -167,7 +147,10 @@ class ToeplitzPrecision final : public StationaryPrecision {
 
   void differentiate(std::span<const Section> derivatives, View<double> alpha, Fit& fit) const override {
     for (const Section& derivative : derivatives) {
-      if (derivative.column().empty()) return Precision::differentiate(derivatives, alpha, fit);
+      if (!derivative.column().empty()) continue;
+      // Only a Toeplitz derivative has a product in extra precision.
+      fit.magnification = timesPowerOfTwo(1.0, extraBits_);
+      return Precision::differentiate(derivatives, alpha, fit);
     }
     precise_ ? differentiateByProducts(derivatives, alpha, fit) : differentiateByLags(derivatives, alpha, fit);
   }
@@ -324,26 +307,6 @@ std::unique_ptr<StationaryPrecision> toeplitzPrecision(View<double> column, doub
                                                        bool onlyValue) {
   return std::make_unique<ToeplitzPrecision>(column, noise, patient,
                                              onlyValue ? kDelicateForValue : kDelicateCondition);
-}
-
-bool isSemidefinite(View<double> column) {
-  const Index n = column.size();
-  // The matrix is a corner of a skew circulant. Past its last lag, a line to zero keeps a convex kernel convex.
-  const auto plan = Convolution<double>::plan(fastLength(2 * n));
-  const Index half = plan->length() / 2;
-  const auto wrapped = Buffer<double>::tabulate(half, [&](Index k) {
-    return k < n ? column[k] : column[n - 1] * static_cast<double>(half - k) / static_cast<double>(half - n + 1);
-  });
-  wrapped[0] /= 2;
-  const Buffer<Complex> spectrum = plan->spectrumOf(wrapped);
-  const double shift = kIndefinite * 2 * largestPart(spectrum.realPart());
-  if (2 * *std::min_element(spectrum.re(), spectrum.re() + spectrum.size()) >= -shift) return true;
-  if (passesDoubling(mirroredDiagonals(column, shift))) return true;
-  BandSchur schur(column, shift);
-  for (Index k = 0; k < n; ++k) {
-    if (!schur.advance()) return false;
-  }
-  return true;
 }
 
 }  // namespace structsolve::gaussian

@@ -2,8 +2,10 @@
 // that the matrix is definite; conjugate gradients do.
 #include "gaussian/precision.h"
 #include "runtime/vector_ops.h"
+#include "solve/balanced.h"
 #include "solve/certified.h"
 #include "solve/factored.h"
+#include "solve/probe.h"
 
 namespace structsolve::gaussian {
 namespace {
@@ -57,6 +59,15 @@ class VerbPrecision final : public Precision {
   void solve(View<double> b, Span<double> x) const override { solveAndCount(b, x); }
 
   double logDeterminant() const override { return logDeterminant_; }
+
+  void differentiate(std::span<const Section> derivatives, View<double> alpha, Fit& fit) const override {
+    // About the norm times the mean of the inverse's diagonal, in balanced units.
+    const Buffer<double> probe = probeVector<double>(size());
+    const Buffer<double> solved(size());
+    factored_.current().factors->solve(probe, solved);
+    fit.magnification = evenForm(factored_.matrix()).norm() * norm2(solved) / norm2(probe);
+    Precision::differentiate(derivatives, alpha, fit);
+  }
 
  private:
   // Gives the number of iterations.

@@ -74,10 +74,15 @@ class ScaledSolver {
     Dense<S> x(b.rows(), b.columns());
     std::vector<Side<S>> sides(b.columns());
     for (Index j = 0; j < b.columns(); ++j) sides[j] = {b.column(j), x.column(j)};
-    solveCertified<S>(matrix(), ladder, sides, &factored_.current());
-    if (std::ranges::any_of(sides, [](const Side<S>& side) { return side.certificate.singular; })) {
-      fail(Code::kSingular, "the matrix is singular to working precision, so it has no inverse");
+    bool singular = true;
+    try {
+      solveCertified<S>(matrix(), ladder, sides, &factored_.current());
+      singular = std::ranges::any_of(sides, [](const Side<S>& side) { return side.certificate.singular; });
+    } catch (const Error& error) {
+      // In these units only a singular matrix has an x that overflows.
+      if (error.code != Code::kOverflow) throw;
     }
+    if (singular) fail(Code::kSingular, "the matrix is singular to working precision, so it has no inverse");
     scaleByPowerOfTwo(matrix().exponent() - half, x.entries(), x.entries());
     return x;
   }

@@ -137,9 +137,9 @@ describe('the least norm', () => {
     expect(lib.dense(rows).leastSquares(b, { method: 'lsqr' }).residualNorm).toBeCloseTo(least, 9);
   });
 
-  test('of the zero matrix comes with an rcond of 0', () => {
-    const { x, rcond } = lib.toeplitz({ column: [0, 0, 0], row: [0, 0] }).leastSquares([1, 2, 3], { condition: true });
-    expect([...x, rcond]).toEqual([0, 0, 0]);
+  test('of the zero matrix is flagged', () => {
+    const result = lib.toeplitz({ column: [0, 0, 0], row: [0, 0] }).leastSquares([1, 2, 3], { condition: true });
+    expect(result).toMatchObject({ x: new Float64Array(2), singular: true, rcond: 0 });
   });
 
   test.each([

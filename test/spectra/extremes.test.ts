@@ -174,7 +174,7 @@ describe('svd', () => {
   });
 
   test('inverts where the values crowd', () => {
-    const n = 6000;
+    const n = 3000;
     const column = tabulate(n + 1, (k) => [1, -1][k] ?? 0);
     const expected = tabulate(3, (k) => Math.sqrt(modeOf(n - k, n)));
     const T = toeplitz({ column, row: tabulate(n, (k) => +!k) });

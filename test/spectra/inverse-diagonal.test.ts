@@ -154,6 +154,7 @@ test('a matrix without a form takes a solve for each row', () => {
 test('bad input names its cause', () => {
   const ones = { order: 1, output: [1], transition: [1], input: [1] };
   expectError(() => inverseDiagonal(toeplitz({ column: new Float64Array(50).fill(1) })), 'ERR_SINGULAR');
+  expectError(() => inverseDiagonal(lib.nudft({ angles: tabulate(97, (k) => k % 3), modes: 97 })), 'ERR_SINGULAR');
   expectError(() => inverse(quasiseparable({ size: 50, diagonal: [1], lower: ones })), 'ERR_SINGULAR');
   expectError(() => inverseDiagonal(toeplitz({ column: [1, 2], row: [1] })), 'ERR_SHAPE', /square/);
   expect(inverseDiagonal(toeplitz({ column: [] }))).toHaveLength(0);

@@ -154,7 +154,8 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides,
       side.certificate.norms.residual = norm2(side.b);
       if (!isFinite(largestPart(side.b))) fail(Code::kNotFinite, "the right side has an entry that is not finite");
       setZero(side.x);
-      if (a.rows() > 0 && a.columns() > 0 && ladder.settings.damping == 0) side.certificate.rcond = 0;
+      side.certificate.singular = a.rows() > 0 && a.columns() > 0 && ladder.settings.damping == 0;
+      side.certificate.rcond = side.certificate.singular ? 0 : 1;
     }
     return;
   }
