@@ -2,7 +2,10 @@
 
 const REAL = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?`;
 const ENTRY = new RegExp(`^(?:([+-]?${REAL})(?:([+-](?:${REAL})?)[ij])?|([+-]?${REAL})[ij])$`, 'i');
-const NOT_FINITE = /^[+-]?(nan|inf|infinity|∞)$/i;
+const NOT_FINITE = /^[+-]?(nan|na|none|null|inf|infinity|∞)$/i;
+/** What may stand around an array without changing it, as in `c = np.array(…, dtype=float32)`. */
+const BEFORE_ARRAY = /^(\w+\s*=\s*)?((np\.|numpy\.)?(as)?array\(\s*)?$/;
+const AFTER_ARRAY = /^(,\s*(dtype|shape)=.*|\s*)\)?[,;]?$/s;
 const HEADING = /^\p{L}[\p{L}\d _()]*$/u;
 const GROUPED_BY_COMMAS = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
 const GROUPED_BY_POINTS = /^[+-]?[1-9]\d{0,2}(\.\d{3})+,\d+$/;
@@ -13,16 +16,19 @@ const quoted = (cell) => `“${cell.length > 30 ? `${cell.slice(0, 30)}…` : ce
 
 /** @type {(text: string) => string[]} */
 function cellsOfArray(text) {
-  const inside = text.slice(text.indexOf('[') + 1, text.lastIndexOf(']'));
-  if (!text.includes(']')) throw new Error('opens a bracket and does not close it');
-  const rows = inside.split(/\][\s,]*\[/).map((row) =>
+  const [opening, closing] = [text.indexOf('['), text.lastIndexOf(']')];
+  if (closing < opening) throw new Error('opens a bracket and does not close it');
+  const [before, inside, after] = [text.slice(0, opening), text.slice(opening + 1, closing), text.slice(closing + 1)];
+  const stray = (BEFORE_ARRAY.test(before) ? '' : before) || (AFTER_ARRAY.test(after) ? '' : after);
+  if (stray) throw new Error(`has ${quoted(stray.trim())} outside its brackets; paste the numbers alone`);
+  const rows = inside.split(/\][\s,]*\[|;/).map((row) =>
     row
       .replace(/\b(?:np|numpy)\.\w+\(|[()[\]]/g, ' ')
       .replace(/\s+/g, ' ')
       // NumPy pads a complex number before the sign of its second part.
       .replace(/([\d.]) ([+-]) ?(?=[\d.]+(?:e[+-]?\d+)? ?[ij])(?![\d.]+(?:e[+-]?\d+)? ?[+-])/gi, '$1$2')
       .replace(/([\d.]) j/g, '$1j')
-      .split(/[ ,;]+/)
+      .split(/[ ,]+/)
       .filter(Boolean),
   );
   return flattened(rows);
@@ -92,8 +98,9 @@ function readVector(given, notes) {
     .trim();
   if (text === '') throw new Error('is empty');
   if (/\.\.\.|…/.test(text)) throw new Error('was shortened with “...”; in NumPy, print its .tolist() instead');
-  const cells = text.includes('[') ? cellsOfArray(text) : cellsOfSheet(text);
-  if (cells.length > 1 && HEADING.test(cells[0]) && !NOT_FINITE.test(cells[0])) {
+  const isArray = text.includes('[');
+  const cells = isArray ? cellsOfArray(text) : cellsOfSheet(text);
+  if (!isArray && cells.length > 1 && HEADING.test(cells[0]) && !NOT_FINITE.test(cells[0])) {
     notes.push(`heading ${quoted(cells.shift())} skipped`);
   }
   if (cells.length === 0) throw new Error('has no entries');

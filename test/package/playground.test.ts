@@ -21,6 +21,7 @@ test.each([
   'array([   4. ,   -1.5, 2000. ], dtype=float32)',
   'c = np.array([4, -1.5, 2000])',
   '[np.float64(4.0), np.float64(-1.5), np.float64(2000.0)]',
+  'c = [4; -1.5; 2000];',
   '[[   4. ]\n [  -1.5]\n [2000. ]]',
 ])('reads %j', (text) => expect([...read(text).vector]).toEqual([4, -1.5, 2000]));
 
@@ -45,6 +46,11 @@ test.each([
   ['1,234\n5,678', /decimals or thousands/],
   ['1\t2\n3\t4', /table of 2 rows and 2 columns/],
   ['[[1 2]\n [3 4]]', /table of 2 rows and 2 columns/],
+  ['[1 2; 3 4]', /table of 2 rows and 2 columns/],
+  ['-np.array([1, 2])', /“-np.array\(” outside its brackets/],
+  ['[1] 4 1 0.5', /“4 1 0.5” outside its brackets/],
+  ['[True, 1, 2]', /“True” as entry 1/],
+  ['NA\n1\n2', /entry 1, which is not finite/],
 ])('refuses %j', (text, cause) => expect(() => read(text)).toThrow(cause));
 
 test('solves what was pasted', () => {
