@@ -17,11 +17,7 @@ import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from './types
 /** The power method keeps a vector and its image. */
 const RCOND_VECTORS = 2;
 
-/** @internal */
-export function logDeterminantFrom<F extends Field>(
-  [re, im, logAbs]: NativeLogDeterminant,
-  field: F,
-): LogDeterminant<F> {
+function logDeterminantFrom<F extends Field>([re, im, logAbs]: NativeLogDeterminant, field: F): LogDeterminant<F> {
   return { sign: field === 'complex' ? { re, im } : re, logAbs } as LogDeterminant<F>;
 }
 
@@ -199,6 +195,13 @@ function* factorBy<F extends Field>(
 export function factorWork<F extends Field>(matrix: StructuredMatrix<F>, options: unknown): Work<Factorization<F>> {
   const fields = readOptions(options, FACTOR_KEYS.sync);
   return factorBy(matrix, fields, planFor(requireSquare(matrix, 'factor'), 'factor', 0, fields));
+}
+
+/** @internal */
+export function* logDetWork<F extends Field>(matrix: StructuredMatrix<F>, options: unknown): Work<LogDeterminant<F>> {
+  const plan = planFor(requireSquare(matrix, 'logDet'), 'logDet', 0, readOptions(options, FACTOR_KEYS.sync));
+  const determinant = yield* call('logDet', matrix.isComplex, ...nativeLadder(plan), ...matrix.keyed());
+  return logDeterminantFrom(determinant, matrix.field);
 }
 
 /** @internal */

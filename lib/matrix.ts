@@ -1,18 +1,19 @@
 import type { Description, KeyedMatrix } from '../binding';
+import { conjugatedSpec } from './core/conjugate';
 import { buildKind, NOT_CLONEABLE, registerKind, type StoredDocument, toDocument } from './core/document';
 import { adjointLadder, LEAST_SQUARES_METHODS, leastSquaresLadder } from './core/least_squares';
 import type { SmallToeplitz } from './core/operand';
-import { explained, type MethodTable, nativeLadder, planFor, type Request } from './core/plan';
-import { readAsyncOptions, run, runAsync } from './core/run';
-import { EXPLAIN_KEYS, FACTOR_KEYS, requireMemory } from './core/settings';
+import { explained, type MethodTable, type Request } from './core/plan';
+import { run } from './core/run';
+import { EXPLAIN_KEYS, requireMemory } from './core/settings';
 import { MANY, MANY_ASYNC, ONE, ONE_ASYNC } from './core/sides';
 import type { Steps } from './core/step';
 import { summaryOf } from './core/summary';
 import { multiply, multiplyWork, planOf, requireSquare, solveOne, solveSides, solveSidesAsync } from './core/verbs';
 import { inBackground, now } from './core/work';
 import { fail, reject } from './errors';
-import { type Factorization, factorWork, logDeterminantFrom, rcondWork } from './factorization';
-import { isObject, readFields, readOptions, requireWithinLimit } from './input/scalars';
+import { type Factorization, factorWork, logDetWork, rcondWork } from './factorization';
+import { readFields, readOptions, requireWithinLimit } from './input/scalars';
 import type {
   AsyncOptions,
   FactorOptions,
@@ -42,16 +43,6 @@ export interface Traits {
   readonly invertsByOneSolve?: boolean;
   /** The native routine for its Cholesky factor, when not the general one. */
   readonly choleskyRoutine?: 'quasiseparableCholesky';
-}
-
-/** @internal The argument of a constructor, with every complex number and every matrix in it conjugated. */
-export function conjugatedSpec(value: unknown): unknown {
-  if (value instanceof StructuredMatrix) return value.conjugate();
-  if (!isObject(value) || ArrayBuffer.isView(value)) return value;
-  if (Array.isArray(value)) return value.map(conjugatedSpec);
-  if (typeof value.im === 'number') return { re: value.re, im: 0 - value.im };
-  if (value.im !== undefined) return conjugated(value as unknown as Vector);
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, conjugatedSpec(item)]));
 }
 
 /**
@@ -313,22 +304,12 @@ export abstract class StructuredMatrix<F extends Field = Field> {
    * ```
    */
   logDet<N extends string = string>(options?: FactorOptions<N>): LogDeterminant<F> {
-    const plan = planFor(requireSquare(this, 'logDet'), 'logDet', 0, readOptions(options, FACTOR_KEYS.sync));
-    return logDeterminantFrom(run('logDet', this.#own.complex, ...nativeLadder(plan), ...this.keyed()), this.field);
+    return now(logDetWork(this, options));
   }
 
   /** `logDet` off the event loop. */
-  async logDetAsync<N extends string = string>(options?: FactorOptions<N> & AsyncOptions): Promise<LogDeterminant<F>> {
-    const fields = readOptions(options, FACTOR_KEYS.async);
-    const ladder = nativeLadder(planFor(requireSquare(this, 'logDet'), 'logDet', 0, fields));
-    const determinant = await runAsync(
-      readAsyncOptions(fields),
-      'logDet',
-      this.#own.complex,
-      ...ladder,
-      ...this.keyed(),
-    );
-    return logDeterminantFrom(determinant, this.field);
+  logDetAsync<N extends string = string>(options?: FactorOptions<N> & AsyncOptions): Promise<LogDeterminant<F>> {
+    return inBackground(options, (own) => logDetWork(this, own));
   }
 
   /** An estimate of the reciprocal condition number in the 2-norm: near 1e-16, or 0, for a singular matrix. */

@@ -1,5 +1,6 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import autocannon from 'autocannon';
 import { toeplitz } from 'structsolve';
 import { BINARY, bytesOf } from '../../examples/server/doubles.mjs';
@@ -48,6 +49,23 @@ async function compareRates(address, delaySinceLast) {
   }
 }
 
+/**
+ * The seconds of each request of one client. Autocannon would decode each answer as text, and a megabyte of doubles
+ * would hold up this process, and so every client, for tens of milliseconds.
+ * @type {(url: string, request: ReturnType<typeof requestOf>, end: number) => Promise<number[]>}
+ */
+async function requestUntil(url, { body, ...options }, end) {
+  const times = [];
+  while (performance.now() < end) {
+    const start = performance.now();
+    const [response] = await once(httpRequest(url, options).end(body), 'response');
+    await once(response.resume(), 'end');
+    if (response.statusCode !== 200) throw new Error(`${url} failed under load`);
+    times.push((performance.now() - start) / 1000);
+  }
+  return times;
+}
+
 /** The small requests are large enough to go to the pool, where they meet the others. @param {string} address */
 async function timeSmallAmongLarge(address) {
   const [small, large] = [requestOf(SMALL_SIZE, 'binary'), requestOf(LARGE_SIZE, 'binary')];
@@ -59,19 +77,15 @@ async function timeSmallAmongLarge(address) {
     'large solves/s': -14,
   });
   for (const connections of [0, 2, 16]) {
-    const others = connections > 0 && load({ url, ...large, connections, duration: MIXED_SECONDS, timeout: 60 });
-    const times = [];
-    for (const end = performance.now() + 1000 * MIXED_SECONDS; performance.now() < end; ) {
-      const start = performance.now();
-      const response = await fetch(url, small);
-      await response.arrayBuffer();
-      if (!response.ok) throw new Error('a small request failed under load');
-      times.push((performance.now() - start) / 1000);
-    }
+    const start = performance.now();
+    const clients = [small, ...Array(connections).fill(large)];
+    const [times, ...others] = await Promise.all(
+      clients.map((each) => requestUntil(url, each, start + 1000 * MIXED_SECONDS)),
+    );
+    const rate = (1000 * others.flat().length) / (performance.now() - start);
     times.sort((a, b) => a - b);
     const [median, p99] = [0.5, 0.99].map((share) => formatTime(times[Math.floor(share * times.length)]));
-    const result = await others;
-    row(String(connections), median, p99, result ? twoDigits(result['2xx'] / result.duration) : '');
+    row(String(connections), median, p99, connections > 0 ? twoDigits(rate) : '');
   }
 }
 

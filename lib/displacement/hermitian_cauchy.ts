@@ -1,4 +1,5 @@
 import type { Description } from '../../binding';
+import { conjugatedSpec } from '../core/conjugate';
 import { registerKind } from '../core/document';
 import type { MethodTable, Request } from '../core/plan';
 import { run } from '../core/run';
@@ -7,7 +8,7 @@ import { fail } from '../errors';
 import { readSignedColumns, type SignedColumns } from '../factors/signed_columns';
 import { readFields, toComplex } from '../input/scalars';
 import { readRealVector } from '../input/vectors';
-import { conjugatedSpec, StructuredMatrix } from '../matrix';
+import { StructuredMatrix } from '../matrix';
 import type { RealInput, VectorInput } from '../types';
 import { concatenated, entryOf } from '../vectors';
 import { GENERATOR_MINIMISERS, generatorMinimisers, hssOnNodes } from './ladder';

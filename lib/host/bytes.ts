@@ -21,9 +21,7 @@ export function toBase64(bytes: Uint8Array): string {
 }
 
 /** Like Node, it passes over what is not base 64. */
-export function fromBase64(text: string): Uint8Array {
-  const buffer = builtin('buffer')?.Buffer;
-  if (buffer) return buffer.from(text, 'base64');
+function fromBase64(text: string): Uint8Array {
   const digits = text.replace(/[^A-Za-z0-9+/]/g, '');
   const characters = atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
   const bytes = new Uint8Array(characters.length);

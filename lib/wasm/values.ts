@@ -1,5 +1,6 @@
 // Checks and flattens a routine's values, as native/addon/values.cpp does for the addon.
 import type { NativeVector } from '../../binding';
+import { isDoubles, mapParts } from '../vectors';
 import type { Argument, Recipe } from './engine';
 
 const MAX_DEPTH = 64;
@@ -25,10 +26,6 @@ export const nativeError = (code: string, message: string): Error => Object.assi
 export function refuse(what: string): never {
   throw nativeError('ERR_INVALID_ARGUMENT', `a native call was given ${what}`);
 }
-
-/** Unlike `instanceof`, it holds across realms. */
-const isDoubles = (value: unknown): value is Float64Array =>
-  ArrayBuffer.isView(value) && (value as Float64Array)[Symbol.toStringTag] === 'Float64Array';
 
 function readObject(value: object): Argument {
   if (isDoubles(value)) return value;
@@ -58,8 +55,5 @@ export function flatten(values: readonly unknown[], flat: Argument[] = [], depth
 /** A copy that no later change to the caller's memory reaches. */
 export function ownCopy(value: Argument): Argument {
   if (typeof value !== 'object' || value instanceof WasmHandle) return value;
-  const vector = value as NativeVector;
-  return 're' in vector
-    ? { re: new Float64Array(vector.re), im: new Float64Array(vector.im) }
-    : new Float64Array(vector);
+  return mapParts(value as NativeVector, (part) => new Float64Array(part));
 }

@@ -2,7 +2,7 @@
 import type { NativeVector } from '../../binding';
 import { startThread, type Thread } from '../host/threads';
 import { workerScript } from './embedded';
-import { type Call, type Engine, isProduct } from './engine';
+import { type Call, type Engine, isProduct, isResource } from './engine';
 import type { Outcome, Resource } from './instance';
 import type { Reply, Request } from './worker';
 
@@ -151,7 +151,7 @@ export class Workers {
     } else if (job && 'outcome' in reply) {
       const { written, results } = reply.outcome;
       for (const [k, place] of written.entries()) copyInto(job.call.values[place] as NativeVector, reply.vectors[k]);
-      if (results.some((result) => typeof result === 'object' && 'address' in result)) seat.recipes.add(job.call.id);
+      if (results.some(isResource)) seat.recipes.add(job.call.id);
       seat.job = undefined;
       seat.thread.keepAlive(false);
       // One that holds factors stays, since making them again may take long.
