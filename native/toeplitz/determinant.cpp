@@ -1,110 +1,18 @@
-// The determinant of an ill-conditioned Toeplitz matrix. A triangular one has a closed form. Another is similar, by
-// diag(1, ρ, ρ², …), to the one with the diagonals t(k)·ρᵏ, which may be well conditioned when its two triangles are
-// of one size (Schmidt & Spitzer 1960). It costs one more factorization. A definite one has the product of
-// its pivots corrected for their rounding errors, or found anew in twice the precision.
 #include "toeplitz/determinant.h"
 
 #include <algorithm>
 
 #include "fft/dft.h"
-#include "runtime/task.h"
-#include "solve/determinant.h"
-#include "solve/factored.h"
-#include "solve/registry.h"
 #include "toeplitz/mirror.h"
 #include "toeplitz/precise_levinson.h"
-#include "toeplitz/toeplitz.h"
 
 namespace structsolve {
 namespace {
 
-// A similarity whose condition number is below 2^this can gain too little.
-constexpr double kMinGainInBits = 8;
-// Doubles span fewer bits than this.
-constexpr double kMaxSlope = 4096;
-// The slope keeps 36 bits after the point.
-constexpr int kBisections = 48;
-constexpr Index kMaxDenseSize = 200;
-constexpr Index kMaxPivotedSize = 4000;
 // Budgets for the pivots in twice the precision, in products of about a nanosecond: beside a value that is as good as
-// the entries, beside an O(n²) method, and where the value would otherwise be worse than the entries.
+// the entries, and where the value would otherwise be worse than the entries.
 constexpr double kQuickPreciseWork = 3e7;
-constexpr double kQuadraticPreciseWork = 3e8;
 constexpr double kLongPreciseWork = 2e10;
-
-// Empty unless the matrix is positive definite.
-template <Scalar S>
-std::optional<LogDeterminant<S>> preciseDeterminant(const Toeplitz<S>& t, double mostWork) {
-  const auto predictors = predictPrecisely(t, mostWork);
-  if (!predictors) return std::nullopt;
-  LogDeterminant<S> result(Trust::kExact);
-  for (Index k = 0; k < t.rows(); ++k) result.multiply(predictors->pivots[k]);
-  return result.isZero() ? std::nullopt : std::optional(result);
-}
-
-// The log₂ρ at which the largest entries below and above the diagonal are equal, and log₂ of their size.
-template <Scalar S>
-std::pair<double, double> balanceOf(const Toeplitz<S>& t) {
-  const View<S> band = t.band();
-  const Index middle = t.upperBandwidth();
-  const auto logs = Buffer<double>::tabulate(band.size(), [&](Index k) { return std::log2(abs(S(band[k]))); });
-  const auto peak = [&](double slope, Index from, Index to) {
-    double largest = -kInfinity;
-    for (Index k = from; k < to; ++k) largest = std::max(largest, logs[k] + slope * static_cast<double>(k - middle));
-    return largest;
-  };
-  double slope = 0;
-  for (int bisection = 1; bisection <= kBisections; ++bisection) {
-    checkpoint();
-    const double step = timesPowerOfTwo(kMaxSlope, -bisection);
-    slope += peak(slope, 0, middle) > peak(slope, middle + 1, band.size()) ? step : -step;
-  }
-  return {slope, peak(slope, 0, band.size())};
-}
-
-template <Scalar S>
-std::optional<LogDeterminant<S>> balancedDeterminant(const Toeplitz<S>& t, const Settings& settings) {
-  const Index n = t.rows();
-  const auto [slope, peak] = balanceOf(t);
-  if (std::abs(slope) * static_cast<double>(n) < kMinGainInBits) return std::nullopt;
-  const double top = std::floor(peak);
-  auto diagonals = Buffer<S>::tabulate(2 * n - 1, [&, slope = slope](Index place) {
-    const auto lag = static_cast<double>(place - (n - 1));
-    const double whole = std::round(slope * lag);
-    const auto shift = static_cast<int>(std::clamp(whole - top, -kMaxSlope, kMaxSlope));
-    return timesPowerOfTwo(S(t.diagonals()[place]), shift) * std::exp2(std::fma(slope, lag, -whole));
-  });
-  const Toeplitz<S> balanced(n, n, std::move(diagonals));
-  const Ladder ladder = n <= kMaxDenseSize     ? Ladder({Step{"dense"}}, settings)
-                        : n <= kMaxPivotedSize ? Ladder({Step{"levinson"}, Step{"gko"}}, settings)
-                                               : Ladder({Step{"doubling"}, Step{"hss"}}, settings);
-  LogDeterminant<S> result = logDeterminantOf<S>(balanced, ladder);
-  if (result.isZero()) return std::nullopt;
-  result.multiplyByPowerOfTwo(top * static_cast<double>(n));
-  return result;
-}
-
-template <Scalar S>
-std::optional<LogDeterminant<S>> determinantOf(const Toeplitz<S>& t, const Settings& settings) {
-  if (t.lowerBandwidth() == 0 || t.upperBandwidth() == 0) {
-    LogDeterminant<S> result(Trust::kExact);
-    for (Index k = 0; k < t.rows(); ++k) result.multiply(t.at(0));
-    return result;
-  }
-  if (const auto banded = t.determinant({{kClosedForm}, settings, true})) return banded;
-  if (t.symmetry() == Symmetry::kHermitian && abs2(static_cast<double>(t.rows())) <= kQuadraticPreciseWork) {
-    return preciseDeterminant(t, kQuadraticPreciseWork);
-  }
-  return t.symmetry() == Symmetry::kNone ? balancedDeterminant(t, settings) : std::nullopt;
-}
-
-template <Scalar S>
-Determinant<S> betterDeterminant(const Toeplitz<S>& t, const Rung& rung) {
-  return determinantOf(t, rung.settings);
-}
-
-const MethodEntry<Toeplitz, betterDeterminant<double>, betterDeterminant<Complex>> determinantEntry{kBetterDeterminant};
-
 // From this lower bound on the condition number, the rounding of a plain product would show in the correction.
 constexpr double kPreciseFrom = 1e4;
 constexpr int kCorrectionBits = 20;
@@ -142,6 +50,15 @@ double mismatchAtPeak(const Toeplitz<S>& t, const Predictors<S>& predictors) {
 }
 
 }  // namespace
+
+template <Scalar S>
+Determinant<S> preciseDeterminant(const Toeplitz<S>& t, double mostWork) {
+  const auto predictors = predictPrecisely(t, mostWork);
+  if (!predictors) return std::nullopt;
+  LogDeterminant<S> result(Trust::kExact);
+  for (Index k = 0; k < t.rows(); ++k) result.multiply(predictors->pivots[k]);
+  return result.isZero() ? std::nullopt : std::optional(result);
+}
 
 // The predictor a and the last pivot E are exact for a Toeplitz matrix T − δT, where δT·a is the residual r = T·a −
 // E·e₀. By the formula of Gohberg and Semencul (1972), the trace of that matrix's inverse times δT is Σ (n −
@@ -189,6 +106,8 @@ LogDeterminant<S> definiteDeterminant(const Toeplitz<S>& t, const Predictors<S>&
   return result;
 }
 
+template Determinant<double> preciseDeterminant(const Toeplitz<double>&, double);
+template Determinant<Complex> preciseDeterminant(const Toeplitz<Complex>&, double);
 template LogDeterminant<double> definiteDeterminant(const Toeplitz<double>&, const Predictors<double>&);
 template LogDeterminant<Complex> definiteDeterminant(const Toeplitz<Complex>&, const Predictors<Complex>&);
 

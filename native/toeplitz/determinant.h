@@ -1,4 +1,4 @@
-// The determinant of a positive definite Toeplitz matrix from its predictors, in O(n log n) more.
+// The determinant of a positive definite Toeplitz matrix, as it is scaled, to more digits than its pivots have.
 #pragma once
 
 #include "toeplitz/doubling.h"
@@ -6,7 +6,11 @@
 
 namespace structsolve {
 
-// Of the scaled matrix. Throws kNotConverged when the predictors are too far off to be corrected.
+// From the pivots of predictPrecisely. Empty unless the matrix is positive definite and the work suffices.
+template <Scalar S>
+Determinant<S> preciseDeterminant(const Toeplitz<S>& t, double mostWork);
+
+// From the predictors, in O(n log n) more. Throws kNotConverged when the predictors are too far off to be corrected.
 template <Scalar S>
 LogDeterminant<S> definiteDeterminant(const Toeplitz<S>& t, const Predictors<S>& predictors);
 

@@ -365,7 +365,7 @@ FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predict
 }
 
 template <Scalar S>
-FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors,
+FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, const Predictors<S>& predictors,
                                      std::optional<LogDeterminant<S>> determinant) {
   auto formula = std::make_unique<InversionFormula<S>>(t, determinant);
   formula->assign(predictors);
@@ -395,9 +395,9 @@ template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, co
                                                     std::optional<LogDeterminant<Complex>>);
 template FactorizationPtr<double> inversionFormula(const Toeplitz<double>&, Predictors<double>);
 template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, Predictors<Complex>);
-template FactorizationPtr<double> inversionFormula(const Toeplitz<double>&, Predictors<double>,
+template FactorizationPtr<double> inversionFormula(const Toeplitz<double>&, const Predictors<double>&,
                                                    std::optional<LogDeterminant<double>>);
-template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, Predictors<Complex>,
+template FactorizationPtr<Complex> inversionFormula(const Toeplitz<Complex>&, const Predictors<Complex>&,
                                                     std::optional<LogDeterminant<Complex>>);
 template FactorizationPtr<double> withInversionFormula(const Toeplitz<double>&, FactorizationPtr<double>);
 template FactorizationPtr<Complex> withInversionFormula(const Toeplitz<Complex>&, FactorizationPtr<Complex>);

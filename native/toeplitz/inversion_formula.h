@@ -19,7 +19,7 @@ FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predict
 
 // The same with a determinant that was found otherwise, or with none.
 template <Scalar S>
-FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, Predictors<S> predictors,
+FactorizationPtr<S> inversionFormula(const Toeplitz<S>& t, const Predictors<S>& predictors,
                                      std::optional<LogDeterminant<S>> determinant);
 
 // Solves with `factors` until prepareForMany(), which trades them for the formula unless t is too ill conditioned for

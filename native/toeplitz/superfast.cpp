@@ -76,9 +76,8 @@ Start<S> bestStart(View<S> diagonals, Index least, bool hermitian) {
 template <Scalar S>
 FactorizationPtr<S> factorDefiniteByDoubling(const Toeplitz<S>& t) {
   if (t.symmetry() != Symmetry::kHermitian) fail(Code::kNotPositiveDefinite, "the matrix is not Hermitian");
-  Predictors<S> predictors = predictByDoubling(t.diagonals(), DoublingForm::kPositiveDefinite);
-  const LogDeterminant<S> determinant = definiteDeterminant(t, predictors);
-  return inversionFormula<S>(t, std::move(predictors), determinant);
+  const Predictors<S> predictors = predictByDoubling(t.diagonals(), DoublingForm::kPositiveDefinite);
+  return inversionFormula<S>(t, predictors, definiteDeterminant(t, predictors));
 }
 
 template <Scalar S>
@@ -98,10 +97,10 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
   // A second attempt starts later, so that it also halves at other minors.
   Start<S> start = bestStart(diagonals, perturbed ? kStarts + 1 : 1, hermitian);
   if (start.strength == 0) fail(Code::kBreakdown, "no small leading minor is nonsingular; use method 'auto'");
-  Predictors<S> predictors =
+  const Predictors<S> predictors =
       continueByDoubling(diagonals, start.forward, start.backward, form, rung.last ? 1e300 : kMaxReflection);
   for (Index k = start.forward.size(); k < n; ++k) start.determinant.multiply(predictors.pivots[k]);
-  return inversionFormula<S>(t, std::move(predictors), perturbed ? std::nullopt : std::optional(start.determinant));
+  return inversionFormula<S>(t, predictors, perturbed ? std::nullopt : std::optional(start.determinant));
 }
 
 template <Scalar S>
