@@ -9,8 +9,19 @@ import { at, conjugate, isComplex, lengthOf, mapParts, toComplex } from './vecto
  */
 
 /** @type {(spec: ToeplitzSpec) => Dense} */
-export const denseToeplitz = ({ column, row }) =>
-  Dense.fromEntries(lengthOf(column), lengthOf(row), (i, j) => (i >= j ? at(column, i - j) : at(row, j - i)));
+export function denseToeplitz({ column, row }) {
+  const [rows, columns] = [lengthOf(column), lengthOf(row)];
+  const [below, above] = [toComplex(column), toComplex(row)];
+  const [re, im] = ['re', 'im'].map((part) => {
+    const entries = new Float64Array(rows * columns);
+    const [down, across] = [below[part], above[part]];
+    for (let i = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++) entries[i * columns + j] = i >= j ? down[i - j] : across[j - i];
+    }
+    return entries;
+  });
+  return new Dense({ rows, columns, data: isComplex(column) || isComplex(row) ? { re, im } : re });
+}
 
 /** @type {(spec: ToeplitzSpec, value: number) => ToeplitzSpec} */
 function withDiagonal(spec, value) {
