@@ -1,6 +1,6 @@
 // Toeplitz test matrices. A family maps (n, random, complex) to `{ column, row }`, which `toeplitz` takes as it is.
 import { Dense } from './dense.mjs';
-import { at, conjugate, isComplex, lengthOf, mapParts, toComplex } from './vectors.mjs';
+import { conjugate, isComplex, lengthOf, mapParts, toComplex } from './vectors.mjs';
 
 /**
  * @typedef {import('./vectors.mjs').Vector} Vector
