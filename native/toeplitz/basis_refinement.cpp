@@ -1,7 +1,8 @@
 // At a point s that B meets, B(s) has a null vector v, so B(z)·v/(z − s) is a polynomial that meets all other points.
-// Downdating puts it in the place of a column. Refinement subtracts the sum of such terms that has the residuals of B,
-// which is the inversion formula of a coupled Vandermonde matrix. It uses the B that it mends, so it converges
-// quadratically.
+// Refinement subtracts the sum of such terms that has the residuals of B, which is the inversion formula of a coupled
+// Vandermonde matrix. It uses the B that it mends, so it converges quadratically.
+// The paper also takes the worst points out of B again. That division magnifies the errors at the points nearby, and
+// it improved none of 1,800 random matrices of 16 kinds.
 #include "toeplitz/basis_refinement.h"
 
 #include <array>
@@ -14,12 +15,7 @@ namespace {
 // A residual is relative to f and to the coefficients of the column. The next level magnifies it up to about N times,
 // so refinement aims at this figure over N.
 constexpr double kGoodResidual = 1e-6;
-// Where refinement stalls this many times above its aim, the worst points are downdated.
-constexpr double kStalled = 100;
-constexpr Index kMostDowndates = 4;
 constexpr int kMostCorrections = 6;
-// A smaller entry of a null vector counts as zero.
-constexpr double kNegligibleEntry = 1e-8;
 
 using NullVector = std::array<Complex, 2>;
 
@@ -40,22 +36,22 @@ class BasisAtCoset {
         errors_(coset.size()) {}
 
   void leaveOut(Index point) const { weights_[point] = 0; }
-  double aim() const { return kGoodResidual / static_cast<double>(coset_.size()); }
 
-  // Returns the largest residual that is left. A correction has one degree less than the higher column, and must not
-  // raise the lower.
-  double refine(PolynomialBasis& basis, const std::vector<Index>& degrees) const {
+  // A correction has one degree less than the higher column, and must not raise the lower.
+  void refine(PolynomialBasis& basis, const std::vector<Index>& degrees) const {
+    if (std::abs(degrees[0] - degrees[1]) > 1) return;
+    const double aim = kGoodResidual / static_cast<double>(coset_.size());
     double residual = measure(basis);
-    for (int step = 0; step < kMostCorrections && residual > aim() && std::abs(degrees[0] - degrees[1]) <= 1; ++step) {
+    for (int step = 0; step < kMostCorrections && residual > aim; ++step) {
       PolynomialBasis next = corrected(basis);
       const double left = measure(next);
-      if (!(left < residual / 2)) return measure(basis);
+      if (!(left < residual / 2)) return;
       basis = std::move(next);
       residual = left;
     }
-    return residual;
   }
 
+ private:
   // Returns the largest residual, or NaN.
   double measure(const PolynomialBasis& basis) const {
     for (Index k = 0; k < 4; ++k) atPoints_.evaluate(basis(k % 2, k / 2), values_.column(k));
@@ -68,33 +64,7 @@ class BasisAtCoset {
     return largestPart(errors_);
   }
 
-  // The rest need measure() of the basis as it is.
-  Index worstPoint() const { return std::max_element(errors_.re(), errors_.re() + errors_.size()) - errors_.re(); }
-
-  void downdate(const PolynomialBasis& basis, std::vector<Index>& degrees, Index point) const {
-    NullVector v = nullVector(point);
-    Index j = (degrees[0] == degrees[1] ? abs1(v[1]) > abs1(v[0]) : degrees[1] > degrees[0]) ? 1 : 0;
-    if (abs1(v[j]) <= kNegligibleEntry * abs1(v[1 - j])) {
-      v[j] = 0;
-      j = 1 - j;
-    }
-    combine(v[0], basis.column(0), v[1], basis.column(1), basis.column(j));
-    const Complex s = coset_.point(point);
-    for (Index row = 0; row < 2; ++row) {
-      const Span<Complex> entry = basis(row, j);
-      Complex quotient;
-      for (Index k = entry.size() - 1; k >= 0; --k) {
-        const Complex next = entry[k] + s * quotient;
-        entry[k] = quotient;
-        quotient = next;
-      }
-    }
-    normalizeExponent(basis.column(j));
-    --degrees[j];
-    leaveOut(point);
-  }
-
-  // Column j loses B(z)·Σ v·residual/(fᵀ·B′(s)·v·(z − s)), which is formed at the midpoints.
+  // Column j loses B(z)·Σ v·residual/(fᵀ·B′(s)·v·(z − s)), which is formed at the midpoints. It follows measure(basis).
   PolynomialBasis corrected(const PolynomialBasis& basis) const {
     const Index count = coset_.size();
     const CosetTransform between(coset_, length_, CosetTransform::At::kMidpoints);
@@ -123,7 +93,6 @@ class BasisAtCoset {
     return result;
   }
 
- private:
   void applyConditions(DenseView<Complex> values, Span<Complex> result) const {
     multiplyEntries(conditions_.column(0), values.column(0), result);
     addProducts(1, conditions_.column(1), values.column(1), result);
@@ -172,26 +141,11 @@ class BasisAtCoset {
 
 }  // namespace
 
-std::vector<Index> improveBasis(PolynomialBasis& basis, std::vector<Index>& degrees, DenseView<Complex> conditions,
-                                const Coset& coset, const std::vector<Index>& postponed, bool mayDowndate) {
+void refineBasis(PolynomialBasis& basis, const std::vector<Index>& degrees, DenseView<Complex> conditions,
+                 const Coset& coset, const std::vector<Index>& postponed) {
   const BasisAtCoset state(conditions, coset, basis.size());
   for (const Index point : postponed) state.leaveOut(point);
-  const double residual = state.refine(basis, degrees);
-  if (!mayDowndate || !(residual > kStalled * state.aim())) return {};
-
-  // Each division magnifies the errors at the points nearby, so it counts only if refinement then does better.
-  PolynomialBasis lower = basis.clone();
-  std::vector<Index> lowerDegrees = degrees;
-  std::vector<Index> downdated;
-  while (std::ssize(downdated) < kMostDowndates) {
-    state.downdate(lower, lowerDegrees, downdated.emplace_back(state.worstPoint()));
-    const double left = state.refine(lower, lowerDegrees);
-    if (!(left < residual / kStalled)) continue;
-    basis = std::move(lower);
-    degrees = lowerDegrees;
-    return downdated;
-  }
-  return {};
+  state.refine(basis, degrees);
 }
 
 }  // namespace structsolve

@@ -175,7 +175,7 @@ class Interpolation {
     basis = basis * leaf.basis();
     if (!isChecked(all_)) return basis;
     basis = withinDegrees(basis, before, degrees_);
-    improveBasis(basis, degrees_, conditions, all_, leaf.unmet(), false);
+    refineBasis(basis, degrees_, conditions, all_, leaf.unmet());
     return basis;
   }
 
@@ -198,9 +198,7 @@ class Interpolation {
     basis = withinDegrees(basis, before, degrees_);
     std::vector<Index> postponed(difficult_.begin() + earlier, difficult_.end());
     for (Index& number : postponed) number /= coset.stride;
-    for (const Index point : improveBasis(basis, degrees_, conditions, coset, postponed, true)) {
-      postpone(coset.number(point));
-    }
+    refineBasis(basis, degrees_, conditions, coset, postponed);
     return basis;
   }
 

@@ -14,12 +14,6 @@ class PolynomialBasis {
   PolynomialBasis(Index dimension, Index size)
       : dimension_(dimension), size_(size), entries_(Buffer<Complex>::zeros(dimension * dimension * size)) {}
 
-  PolynomialBasis clone() const {
-    PolynomialBasis result(dimension_, size_);
-    copy<Complex>(entries_, result.entries_);
-    return result;
-  }
-
   Index dimension() const { return dimension_; }
   Index size() const { return size_; }
   Span<Complex> column(Index j) const { return entries_.slice(j * dimension_ * size_, dimension_ * size_); }
