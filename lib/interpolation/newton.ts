@@ -133,14 +133,7 @@ export function dividedDifferencesAsync<
   return inBackground(options, (own) => dividedDifferencesWork(problem, own));
 }
 
-function* dividedDifferencesWork<
-  N extends VectorInput = Untyped,
-  V extends VectorInput = Untyped,
-  P extends VectorInput = never,
->(
-  problem: NewtonProblem<N, V, P>,
-  options?: InterpolationOptions,
-): Work<NewtonInterpolant<Join<FieldOf<N>, Join<FieldOf<V>, FieldOf<P>>>>> {
+function* dividedDifferencesWork<F extends Field>(problem: unknown, options: unknown): Work<NewtonInterpolant<F>> {
   const fields = readFields(problem, 'the argument of dividedDifferences', [
     'nodes',
     'values',

@@ -4,9 +4,15 @@ import { call, inBackground, now, type Work } from '../core/work';
 import { readFields, readInteger, readOptions, readPositive, requireWithinLimit } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
-import type { FieldOf, Join, RealInput, Untyped, VectorInput } from '../types';
+import type { Field, FieldOf, Join, RealInput, Untyped, VectorInput } from '../types';
 import { isComplex, lengthOf, newDoubles } from '../vectors';
-import { type Domain, INTERPOLATION_TOLERANCE, type InterpolationOptions, RationalFunction } from './rational_function';
+import {
+  type Domain,
+  INTERPOLATION_TOLERANCE,
+  type InterpolationOptions,
+  RationalFunction,
+  withinMemoryLimit,
+} from './rational_function';
 import { type FieldOfRows, type RowsInput, readDomain, readRows } from './rows';
 
 /** The argument of {@link nevanlinnaPick}: `directions[k]·F(nodes[k]) = values[k]`. */
@@ -89,14 +95,7 @@ export function nevanlinnaPickAsync<
   return inBackground(options, (own) => nevanlinnaPickWork(problem, own));
 }
 
-function* nevanlinnaPickWork<
-  N extends VectorInput = Untyped,
-  V extends RowsInput = Untyped,
-  U extends RowsInput = never,
->(
-  problem: PickProblem<N, V, U>,
-  options?: BoundOptions,
-): Work<RationalFunction<Join<FieldOf<N>, Join<FieldOfRows<V>, FieldOfRows<U>>>>> {
+function* nevanlinnaPickWork<F extends Field>(problem: unknown, options: unknown): Work<RationalFunction<F>> {
   const fields = readFields(problem, 'the argument of nevanlinnaPick', [
     'nodes',
     'values',
@@ -119,7 +118,9 @@ function* nevanlinnaPickWork<
       ? unitDirections(multiplicities, count)
       : readRows(fields.directions, 'directions', count);
   const limits = [readPositive(bound, 'bound'), readTolerance(tolerance)] as const;
-  const result = yield* call('nevanlinnaPick', ...limits, domain === 'disk', nodes, multiplicities, directions, values);
+  const result = yield* withinMemoryLimit(
+    call('nevanlinnaPick', ...limits, domain === 'disk', nodes, multiplicities, directions, values),
+  );
   return new RationalFunction(result, domain, [nodes, values[2], directions[2]].some(isComplex));
 }
 

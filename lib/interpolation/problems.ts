@@ -6,10 +6,16 @@ import { fail } from '../errors';
 import { readFields, readInteger, readOptions, readPositive } from '../input/scalars';
 import { readRealVector, readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
-import type { DenseInput, FieldOf, Join, RealInput, Untyped, VectorInput } from '../types';
+import type { DenseInput, Field, FieldOf, Join, RealInput, Untyped, VectorInput } from '../types';
 import { isComplex, lengthOf } from '../vectors';
 import type { BoundOptions } from './pick';
-import { type Domain, INTERPOLATION_TOLERANCE, type InterpolationOptions, RationalFunction } from './rational_function';
+import {
+  type Domain,
+  INTERPOLATION_TOLERANCE,
+  type InterpolationOptions,
+  RationalFunction,
+  withinMemoryLimit,
+} from './rational_function';
 import { type FieldOfRows, type RowsInput, readDomain, readRows } from './rows';
 
 /** The argument of {@link tangentialInterpolation}. */
@@ -110,21 +116,15 @@ export function tangentialInterpolationAsync<
   return inBackground(options, (own) => tangentialInterpolationWork(problem, own));
 }
 
-function* tangentialInterpolationWork<
-  Z extends VectorInput = Untyped,
-  P extends VectorInput = Untyped,
-  L extends RowsInput = Untyped,
-  R extends RowsInput = Untyped,
->(
-  problem: TangentialProblem<Z, P, L, R>,
-  options?: InterpolationOptions,
-): Work<RationalFunction<Join<Join<FieldOf<Z>, FieldOf<P>>, Join<FieldOfRows<L>, FieldOfRows<R>>>>> {
+function* tangentialInterpolationWork<F extends Field>(problem: unknown, options: unknown): Work<RationalFunction<F>> {
   const fields = readFields(problem, 'the argument of tangentialInterpolation', ['zeros', 'left', 'poles', 'right']);
   const { tolerance = INTERPOLATION_TOLERANCE } = readOptions(options, ['tolerance']);
   const zeros = readVector(fields.zeros, 'zeros');
   const poles = readVector(fields.poles, 'poles', lengthOf(zeros));
   const [left, right] = ['left', 'right'].map((name) => readRows(fields[name], name, lengthOf(zeros)));
-  const result = yield* call('tangentialInterpolation', zeros, left, poles, right, readTolerance(tolerance));
+  const result = yield* withinMemoryLimit(
+    call('tangentialInterpolation', zeros, left, poles, right, readTolerance(tolerance)),
+  );
   return new RationalFunction(result, 'half-plane', [zeros, poles, left[2], right[2]].some(isComplex));
 }
 
@@ -184,7 +184,7 @@ function* nehariWork(problem: unknown, options?: unknown): Work<RationalFunction
   const poles = readVector(fields.poles, 'poles');
   const [left, right] = ['left', 'right'].map((name) => readRows(fields[name], name, lengthOf(poles)));
   const limits = [readPositive(bound, 'bound'), readInteger(allowed, 'extraPoles'), readTolerance(tolerance)] as const;
-  const [extraPoles, ...result] = yield* call('nehari', poles, left, right, ...limits);
+  const [extraPoles, ...result] = yield* withinMemoryLimit(call('nehari', poles, left, right, ...limits));
   const complex = [poles, left[2], right[2]].some(isComplex);
   return Object.assign(new RationalFunction(result, 'half-plane', complex), { extraPoles });
 }
@@ -226,10 +226,7 @@ export function boundaryInterpolationAsync(
   return inBackground(options, (own) => boundaryInterpolationWork(problem, own));
 }
 
-function* boundaryInterpolationWork(
-  problem: BoundaryProblem,
-  options?: InterpolationOptions,
-): Work<RationalFunction<'complex'>> {
+function* boundaryInterpolationWork(problem: unknown, options: unknown): Work<RationalFunction<'complex'>> {
   const fields = readFields(problem, 'the argument of boundaryInterpolation', [
     'nodes',
     'directions',
@@ -245,14 +242,8 @@ function* boundaryInterpolationWork(
   if (size < 2) fail('ERR_SHAPE', `directions must have at least 2 columns, but has ${size}`);
   const couplings = readRealVector(fields.couplings, 'couplings', lengthOf(nodes));
   const positive = readInteger(fields.positive === undefined ? size / 2 : fields.positive, 'positive', 1, size - 1);
-  const result = yield* call(
-    'boundaryInterpolation',
-    domain === 'disk',
-    nodes,
-    directions,
-    couplings,
-    positive,
-    readTolerance(tolerance),
+  const result = yield* withinMemoryLimit(
+    call('boundaryInterpolation', domain === 'disk', nodes, directions, couplings, positive, readTolerance(tolerance)),
   );
   return new RationalFunction(result, domain, true);
 }

@@ -1,7 +1,7 @@
 import type { NativeFunction, Value } from '../../binding';
 import { run } from '../core/run';
-import { requireMemory } from '../core/settings';
-import { call, inBackground, now, type Work } from '../core/work';
+import { readMaxMemory, requireMemory } from '../core/settings';
+import { call, inBackground, limitedTo, now, type Work } from '../core/work';
 import { readOptions, readScalar } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { AsyncOptions } from '../options';
@@ -16,6 +16,13 @@ export interface InterpolationOptions {
 
 /** @internal */
 export const INTERPOLATION_TOLERANCE = 1e-10;
+
+/**
+ * Holds the work to the default of `maxMemory`. A value of the cascade takes the square of the length of a row.
+ * @internal
+ */
+export const withinMemoryLimit = <Result>(work: Work<Result>): Work<Result> =>
+  limitedTo(readMaxMemory(undefined), work);
 
 /** The unit disk, or the right half-plane. */
 export type Domain = 'disk' | 'half-plane';

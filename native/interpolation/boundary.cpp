@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "dense/product.h"
+#include "interpolation/residuals.h"
 #include "interpolation/separation.h"
 #include "interpolation/unitary_cascade.h"
 #include "runtime/routine.h"
@@ -60,7 +61,11 @@ CoupledGenerator boundaryGenerator(Domain domain, View<Complex> nodes, DenseView
 double conditionError(const RationalFunction& theta, const CoupledGenerator& r, View<double> distances) {
   constexpr Index kPoints = 16;
   const Index size = theta.columns();
-  const auto radii = Buffer<double>::tabulate(distances.size(), [&](Index k) { return distances[k] / 8; });
+  const auto radii = Buffer<double>::tabulate(distances.size(), [&](Index k) {
+    if (distances[k] < kInfinity) return distances[k] / 8;
+    // A lone node has no unit of length but its own size and that of its residue.
+    return std::max(abs(r.nodes[k]), abs2(frobeniusNorm(r.g.rowRange(k, 1))) / abs(r.couplings[k])) / 8;
+  });
   double error = 0;
   for (Index k = 0; k < r.nodes.size(); ++k) {
     const ComplexDense values = theta.evaluateMapped(circlesAround(r.nodes.slice(k, 1), radii.slice(k, 1), kPoints));

@@ -193,31 +193,11 @@ RationalFunction::StateSpace RationalFunction::stateSpace() const {
   return f;
 }
 
-Buffer<Complex> circlesAround(View<Complex> centres, View<double> radii, Index count) {
-  return Buffer<Complex>::tabulate(centres.size() * count, [&](Index k) {
-    return centres[k / count] + radii[k / count] * rootOfUnity(k % count, count);
-  });
-}
-
-ComplexDense laurentCoefficient(const ComplexDense& values, Index q, Index k, Index count, double radius, int power) {
-  const double weight = std::pow(radius, power) / static_cast<double>(count);
-  const auto weights =
-      Buffer<Complex>::tabulate(count, [&](Index j) { return weight * rootOfUnity(j * power, count); });
-  const ComplexDense sum = product(values.columnRange(k * count, count), DenseView<Complex>(weights));
-  return ComplexDense::copyOf(valueAt(sum, 0, q));
-}
-
-void requireResidual(double residual, double tolerance, const char* conditions) {
-  if (residual <= tolerance) return;
-  fail(Code::kNotConverged, "the function that was found misses ", conditions, " by ", residual,
-       ", above the tolerance of ", tolerance,
-       "; the problem is nearly singular, so move close points apart or raise tolerance");
-}
-
 namespace {
 
 void evaluateRoutine(Arguments& in, Results& /*out*/) {
-  constexpr Index kPointsInCache = 256;
+  constexpr Index kMostPoints = 256;
+  constexpr Index kMostEntries = Index{1} << 16;
   const View<Complex> points = in.vector<Complex>();
   const Span<Complex> values = in.output<Complex>();
   const RationalFunction f(in);
@@ -225,7 +205,9 @@ void evaluateRoutine(Arguments& in, Results& /*out*/) {
   if (values.size() != width * points.size())
     fail(Code::kShape, "a native call was given an output of the wrong length");
   const double flops = 32.0 * static_cast<double>(values.size()) * static_cast<double>(f.terms());
-  parallelChunks(points.size(), kPointsInCache, flops, [&](Index start, Index count) {
+  // A point takes a value of the cascade, which may be far larger than one of the function.
+  const Index together = std::clamp<Index>(kMostEntries / (width + f.columns() * f.columns()), 1, kMostPoints);
+  parallelChunks(points.size(), together, flops, [&](Index start, Index count) {
     copy(f.evaluate(Samples(f.domain(), points.slice(start, count))).entries(),
          values.slice(start * width, count * width));
   });

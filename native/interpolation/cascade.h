@@ -101,15 +101,6 @@ inline Operand<Complex> valueAt(const ComplexDense& values, Index column, Index 
   return DenseView<Complex>(values.column(column), q, values.rows() / q).transposed();
 }
 
-// `count` points on a circle around each centre, for the trapezoidal rule.
-Buffer<Complex> circlesAround(View<Complex> centres, View<double> radii, Index count);
-
-// The mean over the k-th circle of value·(s − centre)^power: the Laurent coefficient of (s − centre)^−power.
-ComplexDense laurentCoefficient(const ComplexDense& values, Index q, Index k, Index count, double radius, int power);
-
-// Throws kNotConverged unless the residual meets the tolerance.
-void requireResidual(double residual, double tolerance, const char* conditions);
-
 // The larger of two residuals, or NaN when either is.
 inline double worse(double a, double b) { return a < b || b != b ? b : a; }
 

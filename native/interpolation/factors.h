@@ -1,5 +1,4 @@
 // The vector loops of this folder: entrywise products with a rational factor of degree one.
-// Complex divisors must lie between 1e-150 and 1e150 in magnitude.
 #pragma once
 
 #include "runtime/dispatch.h"

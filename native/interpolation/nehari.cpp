@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "dense/product.h"
+#include "interpolation/residuals.h"
 #include "interpolation/separation.h"
 #include "interpolation/unitary_cascade.h"
 #include "runtime/routine.h"

@@ -8,6 +8,7 @@
 #include "dense/lu.h"
 #include "dense/product.h"
 #include "dense/spectral.h"
+#include "interpolation/residuals.h"
 #include "interpolation/section_step.h"
 #include "runtime/routine.h"
 #include "runtime/system.h"

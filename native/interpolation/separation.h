@@ -7,8 +7,8 @@
 
 namespace structsolve {
 
-// The distance from each point to the nearest of `others`, itself apart when the two lists are one, or 1 when there is
-// none. Throws, naming both indices, when two coincide.
+// The distance from each point to the nearest of `others`, itself apart when the two lists are one, or infinity when
+// there is none. Throws, naming both indices, when two coincide.
 template <Scalar S>
 Buffer<double> separations(View<S> points, const char* name, View<S> others, const char* othersName) {
   const bool same = points.re() == others.re() && std::string_view(name) == othersName;
@@ -21,7 +21,7 @@ Buffer<double> separations(View<S> points, const char* name, View<S> others, con
         fail(Code::kInvalidArgument, name, "[", i, "] equals ", othersName, "[", j, "]; they must differ");
       nearest = distance < nearest ? distance : nearest;
     }
-    return nearest < kInfinity ? nearest / std::sqrt(2.0) : 1.0;
+    return nearest / std::sqrt(2.0);
   });
 }
 

@@ -2,8 +2,8 @@
 // Elimination on the generators of the coupling matrix left[i]·right[j]/(poles[j] − zeros[i]), with rook pivoting,
 // gives one section for each pivot (Gohberg and Olshevsky 1994). O(size·n²). Generators that grow show in the residual.
 #include "dense/product.h"
-#include "interpolation/cascade.h"
 #include "interpolation/factors.h"
+#include "interpolation/residuals.h"
 #include "interpolation/separation.h"
 #include "runtime/routine.h"
 #include "runtime/vector_ops.h"

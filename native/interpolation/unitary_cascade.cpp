@@ -32,7 +32,7 @@ class CoupledElimination {
     bool single = std::fabs(diagonal) >= kDiagonalPreference * beside;
     if (!single) {
       const double across = abs(columns_(formColumn(pivots[1], 1), 1));
-      single = std::fabs(diagonal) * across >= kDiagonalPreference * beside * beside;
+      single = std::fabs(diagonal) * (across / beside) >= kDiagonalPreference * beside;
     }
     result.positive += !single || diagonal > 0 ? 1 : 0;
     result.negative += !single || diagonal < 0 ? 1 : 0;
@@ -87,9 +87,9 @@ class CoupledElimination {
     Index best = j;
     double largest = 0;
     for (Index i = 0; i < size(); ++i) {
-      if (i == j || !(abs2(column[i]) > largest)) continue;
+      if (i == j || !(abs1(column[i]) > largest) || !(abs(column[i]) > largest)) continue;
       best = i;
-      largest = abs2(column[i]);
+      largest = abs(column[i]);
     }
     return best;
   }

@@ -140,6 +140,12 @@ describe('divided differences', () => {
     expect(distance(cube.evaluate([{ re: 0, im: 1 }]), { re: [0], im: [-1] })).toBeLessThan(1e-14);
   });
 
+  test('have their limit far away', () => {
+    // 2 + 3i + (3 + 9i)/(z − 3)
+    const r = dividedDifferences({ nodes: [0, { re: 0, im: 1 }], values: [1, 2], poles: [3] });
+    expect(distance(r.evaluate([1e200]), { re: [2], im: [3] })).toBeLessThan(1e-14);
+  });
+
   test.each([200, 1500])('stay accurate on %i Chebyshev points', (n) => {
     const runge = (x) => 1 / (1 + 25 * x * x);
     const [nodes, grid] = [list(n, (k) => Math.cos((Math.PI * k) / (n - 1))), list(1001, (k) => k / 500 - 1)];

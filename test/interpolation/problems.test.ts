@@ -290,6 +290,40 @@ describe.each(['disk', 'half-plane'])('boundary interpolation on the %s', (domai
   });
 });
 
+test('a function on the disk has its limit far away', () => {
+  const F = nevanlinnaPick({ nodes: [0.1, 0.5], values: [0.2, 0.4] });
+  const [A, B, C, D] = Object.values(F.stateSpace()).map(rowsOf);
+  const theta = boundaryInterpolation({
+    nodes: [1, -1],
+    directions: [
+      [1, 1],
+      [1, -1],
+    ],
+    couplings: [-2, -3],
+  });
+  expect(distance(theta.evaluate([1e200]), theta.evaluate([1e20]))).toBeLessThan(1e-14);
+  expect(F.evaluate([1e200])[0]).toBeCloseTo(minus(D, times(C, inverse(A), B))[0][0].re, 11);
+});
+
+test.each([2 ** -700, 2 ** 30, 2 ** 700])('the half-plane may have the unit %d', (unit) => {
+  const problems = [
+    (c) => tangentialInterpolation({ zeros: [c, 2 * c], left: [1, 5], poles: [-c, -3 * c], right: [2, 1] }),
+    (c) => nevanlinnaPick({ nodes: [c, 2 * c], values: [0.1, 0.3], domain: 'half-plane' }),
+    (c) => nehari({ poles: [-c], left: [1.8 * c], right: [1] }),
+    (c) => nehari({ poles: [-c, -4 * c], left: [c, 2 * c], right: [1, 1] }, { bound: 2 }),
+    (c) =>
+      boundaryInterpolation({
+        nodes: [{ re: 0, im: c }],
+        directions: [[1, 1]],
+        couplings: [2 / c],
+        domain: 'half-plane',
+      }),
+  ];
+  for (const solve of problems) {
+    expect(distance(solve(unit).evaluate([3 * unit]), solve(1).evaluate([3]))).toBeLessThan(1e-13);
+  }
+});
+
 test('bad input is named', () => {
   expectError(
     () => tangentialInterpolation({ zeros: [1], left: [[1, 0]], poles: [2], right: [[0, 1]] }),
@@ -308,6 +342,8 @@ test('bad input is named', () => {
     /1 positive, 1 negative/,
   );
   expectError(() => nevanlinnaPick({ nodes: [0], values: [0], multiplicities: [2] }), 'ERR_SHAPE', /values/);
+  const wide = [new Float64Array(3e5).fill(1)];
+  expectError(() => tangentialInterpolation({ zeros: [1], left: wide, poles: [2], right: wide }), 'ERR_TOO_LARGE');
   expectError(() => nehari({ poles: [1], left: [1], right: [1] }), 'ERR_INVALID_ARGUMENT', /poles\[0\]/);
   expectError(
     () => boundaryInterpolation({ nodes: [1], directions: [[1, 2]], couplings: [1] }),
