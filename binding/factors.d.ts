@@ -52,7 +52,7 @@ export interface FactorRoutines {
 
   // Generators
   checkDescription(complex: boolean, matrix: Description): undefined;
-  ownGenerator(complex: boolean, matrix: Description): [...ListedColumns, rightWrap: number];
+  ownGenerator(complex: boolean, matrix: Description): [...ListedColumns, rightWrap: number, rightLast: 1 | -1];
   findGenerator(
     complex: boolean,
     matrix: Description,

@@ -59,9 +59,3 @@ export function readSquareColumns(spec: unknown, kind: string): Columns {
   }
   return columns;
 }
-
-/** The number of different values among the nodes. */
-export function countDistinct(nodes: Vector): number {
-  return new Set<number | string>(isComplex(nodes) ? Array.from(nodes.re, (re, k) => `${re} ${nodes.im[k]}`) : nodes)
-    .size;
-}

@@ -57,7 +57,7 @@ function* found(matrix: StructuredMatrix, { left, right }: Sides, mostRank: numb
     mostRank,
   );
   if (listed) return columnsFrom(listed, matrix.rows, matrix.columns);
-  const advice = 'choose other operators in generatorOf, or raise its maxRank';
+  const advice = 'solve with it by factor(), or give generatorOf other operators or a larger maxRank';
   fail('ERR_TOO_LARGE', `the displacement rank of this ${matrix.kind} matrix is above ${mostRank}; ${advice}`);
 }
 

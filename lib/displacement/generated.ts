@@ -22,9 +22,15 @@ export abstract class Generated<F extends Field> extends StructuredMatrix<F> {
     run('checkDescription', this.isComplex, this.description());
   }
 
-  /** The generator that the native structure has, whose right side has this wrap. */
-  protected nativeGenerator(): Columns & { wrap: number } {
+  /** The generator that the native structure has, with the wrap or the last entry that it chose for its right side. */
+  protected nativeGenerator(): Columns & { wrap: number; last: 1 | -1 } {
     const listed = run('ownGenerator', this.isComplex, this.description());
-    return { ...columnsFrom(listed, this.rows, this.columns), wrap: listed[3] };
+    return { ...columnsFrom(listed, this.rows, this.columns), wrap: listed[3], last: listed[4] };
+  }
+
+  /** The equation of the native generator, for a structure that always has these sides. */
+  protected equationWith(sides: Sides): Equation {
+    const { g, h } = this.nativeGenerator();
+    return { ...sides, g, h };
   }
 }

@@ -11,12 +11,10 @@ import { readRealVector } from '../input/vectors';
 import { StructuredMatrix } from '../matrix';
 import type { RealInput, VectorInput } from '../types';
 import { concatenated, entryOf } from '../vectors';
-import { GENERATOR_MINIMISERS, generatorMinimisers, hssOnNodes } from './ladder';
+import { GENERATOR_MINIMISERS, generatorMinimisers, hssOnNodes, MAX_DENSE_SIZE } from './ladder';
 
 /** How far from zero rounding may leave g·J·g*, relative to g·g*. */
 const MAX_DEFECT = 1e-13;
-/** 'dense' follows up to the size where it takes some seconds. */
-const MAX_DENSE_SIZE = 4096;
 
 /** The argument of {@link hermitianCauchyLike}. It has `angles` or `frequencies`, and no two of them are equal. */
 export interface HermitianCauchySpec {
@@ -112,7 +110,7 @@ class HermitianCauchyLike extends StructuredMatrix<'complex'> {
 
 /**
  * A Hermitian Cauchy-like matrix with its nodes on the unit circle or the imaginary axis, such as the Pick matrix of a
- * boundary interpolation problem. Products and solves cost O(rank·n²).
+ * boundary interpolation problem.
  *
  * @example
  * ```js

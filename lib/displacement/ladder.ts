@@ -2,9 +2,10 @@
 
 import { commonLadder, LEAST_SQUARES_METHODS, leastSquaresLadder } from '../core/least_squares';
 import type { Operand } from '../core/operand';
-import type { MethodTable, Request } from '../core/plan';
-import { DENSE } from '../core/plan';
+import { DENSE, type MethodTable, type Request } from '../core/plan';
 import { type Steps, step, stepsOf } from '../core/step';
+import type { Vector } from '../types';
+import { isComplex, lengthOf } from '../vectors';
 
 export const GENERATOR_METHODS: MethodTable = {
   gko: { pivoting: ['partial', 'sweet-brent', 'gu', 'complete'] },
@@ -26,7 +27,7 @@ export const RANK_ONE_METHODS: MethodTable = { 'bjorck-pereyra': {}, ...GENERATO
 /** Up to this size, or to four times the rank, dense elimination is the fastest. */
 const MAX_SMALL_SIZE = 48;
 /** The last resorts of O(n³) and O(n²) time stop at sizes where they take some seconds. */
-const MAX_DENSE_SIZE = 4096;
+export const MAX_DENSE_SIZE = 4096;
 const MAX_PIVOTED_SIZE = 32768;
 /** 'hss' overtakes 'gko' at about this many rows for each column of the generator. */
 const MIN_ROWS_PER_RANK = { coarse: 900, exact: 2500 };
@@ -43,6 +44,8 @@ const MIN_UNKNOWNS_PER_RANK = 300;
 const STEPS_PER_RANK = { multipoles: 40, transforms: 400 };
 /** From this size on the direct methods cost as much as the iteration's budget. */
 const MIN_ITERATED_SIZE = 1024;
+/** Half of what a `Set` holds. Beyond it, repeated nodes get the minimiser of least norm from LSQR. */
+const MAX_COUNTED_NODES = 2 ** 23;
 
 const GMRES = step('gmres', { budget: 40 });
 export const HSS = step('hss');
@@ -97,6 +100,16 @@ export function generatorMinimisers(
     HSS,
     ...general.filter((each) => each === DENSE),
   ];
+}
+
+/** Whether fewer than `count` of the nodes differ, which LSQR would not notice. */
+export function hasTooFewNodes(nodes: Vector, count: number): boolean {
+  const wanted = Math.min(count, MAX_COUNTED_NODES);
+  const seen = new Set<number | string>();
+  for (let k = 0; k < lengthOf(nodes) && seen.size < wanted; k++) {
+    seen.add(isComplex(nodes) ? `${nodes.re[k]} ${nodes.im[k]}` : nodes[k]);
+  }
+  return seen.size < wanted;
 }
 
 /** For Toeplitz-like and Hankel-like matrices. Coarse factors need refinement, so they give no determinant. */

@@ -8,8 +8,7 @@ import { readFields, readInteger } from '../input/scalars';
 import { readRealVector } from '../input/vectors';
 import { StructuredMatrix } from '../matrix';
 import type { RealInput } from '../types';
-import { countDistinct } from './columns';
-import { GENERATOR_MINIMISERS, HSS } from './ladder';
+import { GENERATOR_MINIMISERS, HSS, hasTooFewNodes } from './ladder';
 
 /** The argument of {@link nudft}. */
 export interface NudftSpec {
@@ -61,8 +60,7 @@ class Nudft extends StructuredMatrix<'complex'> {
     const common = commonLadder(this, request);
     if (common) return common;
     if (this.rows >= this.columns) return request.sides <= 4 ? [this.#iteration(), HSS] : [HSS];
-    // LSQR would not notice equal rows.
-    const repeats = request.damping === 0 && countDistinct(this.#angles) < this.rows;
+    const repeats = request.damping === 0 && hasTooFewNodes(this.#angles, this.rows);
     return repeats ? [HSS] : [step('lsqr', { budget: 2 * STEPS_PER_HSS }), HSS];
   }
 

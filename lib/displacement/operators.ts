@@ -59,15 +59,13 @@ export const shift = (wrap: number, step = 1, transposed = false): Shift => ({
   step,
   transposed,
 });
+export const tridiagonal = (last: 1 | -1): Operator => ({ type: 'tridiagonal', first: 1, last });
 export const isShift = (side: Operator): side is Shift => side.type === 'shift';
 export const isComplexOperator = (side: Operator): boolean => side.type === 'diagonal' && isComplex(side.nodes);
 
 export const TOEPLITZ_SIDES: Sides = { left: shift(1), right: shift(-1) };
 export const HANKEL_SIDES: Sides = { left: shift(1), right: shift(-1, 1, true) };
-export const TOEPLITZ_PLUS_HANKEL_SIDES: Sides = {
-  left: { type: 'tridiagonal', first: 1, last: 1 },
-  right: { type: 'tridiagonal', first: 1, last: -1 },
-};
+export const TOEPLITZ_PLUS_HANKEL_SIDES: Sides = { left: tridiagonal(1), right: tridiagonal(-1) };
 
 export function readWrap(value: unknown, name: string): number {
   const size = Math.abs(readNumber(value, name));

@@ -7,11 +7,13 @@ import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { readFields } from '../input/scalars';
 import { readVector } from '../input/vectors';
-import { readMatrix, StructuredMatrix } from '../matrix';
+import { readMatrix, type StructuredMatrix } from '../matrix';
 import { Toeplitz } from '../toeplitz/toeplitz';
 import type { Field, FieldOf, Join, Untyped, Vector, VectorInput } from '../types';
 import { isComplex } from '../vectors';
-import { GENERATOR_METHODS, GENERATOR_MINIMISERS, generatorMinimisers, nodeLadder, shiftLadder } from './ladder';
+import { type Equation, Generated } from './generated';
+import { GENERATOR_METHODS, generatorMinimisers, nodeLadder, shiftLadder } from './ladder';
+import { HANKEL_SIDES, TOEPLITZ_PLUS_HANKEL_SIDES, TOEPLITZ_SIDES } from './operators';
 
 /** The matrix L(left)·core·L(right)*, where L(v) is the lower triangular Toeplitz matrix with first column v. */
 export interface QuasiSpec<
@@ -31,7 +33,7 @@ type CoreKind = 'toeplitz' | 'hankel';
 
 const KINDS = { toeplitz: 'quasiToeplitz', hankel: 'quasiHankel' } as const;
 
-class QuasiTerm<F extends Field> extends StructuredMatrix<F> {
+class QuasiTerm<F extends Field> extends Generated<F> {
   readonly #spec: { left: Vector; core: StructuredMatrix; right: Vector };
 
   constructor(coreKind: CoreKind, spec: unknown) {
@@ -47,6 +49,10 @@ class QuasiTerm<F extends Field> extends StructuredMatrix<F> {
   term(): NativeQuasiTerm {
     const { left, core, right } = this.#spec;
     return [left, right, core.description()];
+  }
+
+  equation(): Equation {
+    return this.equationWith(this.#spec.core instanceof Toeplitz ? TOEPLITZ_SIDES : HANKEL_SIDES);
   }
 
   description(): Description {
@@ -67,16 +73,12 @@ class QuasiTerm<F extends Field> extends StructuredMatrix<F> {
     return shiftLadder(this.rows, 2, request);
   }
 
-  override leastSquaresMethods(): MethodTable {
-    return GENERATOR_MINIMISERS;
-  }
-
   override leastSquaresLadder(request: Request): Steps {
     return generatorMinimisers(this, 4, 'transforms', request);
   }
 }
 
-class QuasiSum<F extends Field> extends StructuredMatrix<F> {
+class QuasiSum<F extends Field> extends Generated<F> {
   readonly #toeplitz: QuasiTerm<Field>;
   readonly #hankel: QuasiTerm<Field>;
 
@@ -86,6 +88,10 @@ class QuasiSum<F extends Field> extends StructuredMatrix<F> {
     super('quasiToeplitzPlusHankel', T.rows, T.rows, T.isComplex || H.isComplex);
     this.#toeplitz = T as QuasiTerm<Field>;
     this.#hankel = H as QuasiTerm<Field>;
+  }
+
+  equation(): Equation {
+    return this.equationWith(TOEPLITZ_PLUS_HANKEL_SIDES);
   }
 
   description(): Description {
@@ -102,10 +108,6 @@ class QuasiSum<F extends Field> extends StructuredMatrix<F> {
 
   ladder(request: Request): Steps {
     return nodeLadder(this.rows, 8, request);
-  }
-
-  override leastSquaresMethods(): MethodTable {
-    return GENERATOR_MINIMISERS;
   }
 
   override leastSquaresLadder(request: Request): Steps {

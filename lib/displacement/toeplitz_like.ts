@@ -32,8 +32,7 @@ export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
   }
 
   equation(): Equation {
-    const { g, h } = this.nativeGenerator();
-    return { ...TOEPLITZ_SIDES, g, h };
+    return this.equationWith(TOEPLITZ_SIDES);
   }
 
   description(): Description {

@@ -8,7 +8,7 @@ import { readMatrix, type StructuredMatrix } from '../matrix';
 import type { Field, Join } from '../types';
 import { type Equation, Generated } from './generated';
 import { generatorMinimisers, nodeLadder, PRECONDITIONED_METHODS, withIteration } from './ladder';
-import { TOEPLITZ_PLUS_HANKEL_SIDES } from './operators';
+import { tridiagonal } from './operators';
 
 class ToeplitzPlusHankel<F extends Field> extends Generated<F> {
   readonly #toeplitz: StructuredMatrix;
@@ -25,8 +25,8 @@ class ToeplitzPlusHankel<F extends Field> extends Generated<F> {
   }
 
   equation(): Equation {
-    const { g, h } = this.nativeGenerator();
-    return { ...TOEPLITZ_PLUS_HANKEL_SIDES, g, h };
+    const { g, h, last } = this.nativeGenerator();
+    return { left: tridiagonal(last > 0 ? -1 : 1), right: tridiagonal(last), g, h };
   }
 
   description(): Description {

@@ -7,10 +7,18 @@ import { readVector } from '../input/vectors';
 import type { StructuredMatrix } from '../matrix';
 import type { Field, FieldOf, RealInput, Untyped, Vector, VectorInput } from '../types';
 import { isComplex, lengthOf } from '../vectors';
-import { countDistinct, scaled } from './columns';
+import { scaled } from './columns';
 import { ConfluentVandermonde, readMultiplicities } from './confluent';
 import { type Equation, Generated } from './generated';
-import { GENERATOR_METHODS, generatorMinimisers, HSS, nodeLadder, RANK_ONE_METHODS, rankOneLadder } from './ladder';
+import {
+  GENERATOR_METHODS,
+  generatorMinimisers,
+  HSS,
+  hasTooFewNodes,
+  nodeLadder,
+  RANK_ONE_METHODS,
+  rankOneLadder,
+} from './ladder';
 import { diagonal, shift } from './operators';
 
 /** The argument of {@link chebyshevVandermonde}, and of {@link vandermonde} without derivatives. */
@@ -70,9 +78,8 @@ class Vandermonde<F extends Field> extends Generated<F> {
     const size = Math.min(this.rows, this.columns);
     if (this.rows !== this.columns && size <= MAX_DENSE_COLUMNS) return [DENSE];
     const steps = generatorMinimisers(this, this.#powers ? 1 : 2, 'multipoles', request);
-    // LSQR would not notice too few distinct nodes.
     const direct = steps.filter(({ method }) => method !== 'lsqr');
-    if (request.damping > 0 || direct.length === steps.length || countDistinct(this.#nodes) >= size) return steps;
+    if (request.damping > 0 || direct.length === steps.length || !hasTooFewNodes(this.#nodes, size)) return steps;
     return direct.length > 0 ? direct : [HSS];
   }
 }

@@ -1,4 +1,5 @@
 #include "dense/kernels.h"
+#include "runtime/peak_search.h"
 #include "runtime/simd.h"
 
 namespace structsolve {
@@ -30,16 +31,14 @@ template <Scalar S>
 Index pivotRow(View<S> column, Index start) {
   const Index aligned = start / kLanes * kLanes;
   const View<S> rest = column.from(aligned);
-  Pack largest{};
-  Pack where = broadcast(static_cast<double>(start));
+  PeakSearch search;
   Pack rows = laneNumbers() + static_cast<double>(aligned);
   forLanes(rest.size(), [&](Index i, auto at) {
-    const Pack size = select(rows >= static_cast<double>(start), abs1(at.load(rest, i)), Pack{});
-    where = select(size > largest, rows, where);
-    largest = max(size, largest);
+    search.see(select(rows >= static_cast<double>(start), abs1(at.load(rest, i)), Pack{}));
     rows += static_cast<double>(kLanes);
   });
-  return static_cast<Index>(-maxOfLanes(select(largest == maxOfLanes(largest), -where, broadcast(-kInfinity))));
+  const Index row = aligned + search.place();
+  return row > start ? row : start;
 }
 
 template <Scalar S, int Columns>

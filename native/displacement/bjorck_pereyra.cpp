@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
-#include <vector>
 
 #include "displacement/kernels.h"
+#include "runtime/list.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
@@ -29,7 +29,7 @@ struct OrderedNodes {
 
   // Real nodes, rising when `direction` is 1 and falling when it is −1.
   void sort(double direction) {
-    std::vector<Index> target = order;
+    List<Index> target = order;
     std::sort(target.begin(), target.end(),
               [&](Index i, Index j) { return direction * values.re()[i] < direction * values.re()[j]; });
     for (Index start = 0; start < size(); ++start) {
@@ -71,7 +71,7 @@ struct OrderedNodes {
   }
 
   Buffer<S> values;
-  std::vector<Index> order;
+  List<Index> order;
   double sign = 1;  // of the permutation
 };
 

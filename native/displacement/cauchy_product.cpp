@@ -1,6 +1,6 @@
 // A = T_L⁻¹·C·T_R for the eigenbases T of the sides, and C = Σ diag(g)·K·diag(h̄) with the kernel K = 1/(t − s).
-// When L − R = κ·p·q*, the identity has the generator (κ·p, q), so K =
-// diag(1/(κ·T_L·p))·T_L·T_R⁻¹·diag(1/conj(T_R⁻*·q)).
+// When L − R = κ·p·q*, the identity has the generator (κ·p, q), so
+//   K = diag(1/(κ·T_L·p))·T_L·T_R⁻¹·diag(1/conj(T_R⁻*·q)).
 #include "displacement/cauchy_product.h"
 
 #include <algorithm>
@@ -200,10 +200,9 @@ class ProductIn final : public CauchyProduct<S> {
 
 template <Scalar S>
 std::unique_ptr<const CauchyProduct<S>> CauchyProduct<S>::of(const Generator<S>& generator) {
-  if (generator.left.hasRealEigenbasis() && generator.right.hasRealEigenbasis()) {
-    return std::make_unique<ProductIn<S, S>>(generator);
-  }
-  return std::make_unique<ProductIn<S, Complex>>(generator);
+  return inFieldOfForm(generator, [&]<Scalar Work>() -> std::unique_ptr<const CauchyProduct> {
+    return std::make_unique<ProductIn<S, Work>>(generator);
+  });
 }
 
 template class CauchyProduct<double>;

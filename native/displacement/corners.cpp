@@ -8,7 +8,7 @@ namespace {
 
 bool agreeInside(const DisplacementOperator& a, const DisplacementOperator& b) {
   if (a.kind != b.kind || a.step != b.step || a.transposed != b.transposed) return false;
-  for (Index i = 0; a.kind == DisplacementOperator::Kind::kDiagonal && i < a.size; ++i) {
+  for (Index i = 0; a.hasNodes() && i < a.size; ++i) {
     if (a.nodesAs<Complex>()[i] != b.nodesAs<Complex>()[i]) return false;
   }
   return true;

@@ -14,8 +14,6 @@ namespace {
 // Beside the eigenvalues of a shift, which cannot be scaled, larger nodes would overflow when squared.
 constexpr double kMaxNode = 1e100;
 
-bool hasNodes(const DisplacementOperator& side) { return side.kind == DisplacementOperator::Kind::kDiagonal; }
-
 template <Scalar S>
 Generator<S> readGenerator(Arguments& in) {
   LowRank<S> factors = readLowRank<S>(in);
@@ -27,7 +25,7 @@ Generator<S> readGenerator(Arguments& in) {
 // Scales two lists of nodes to a largest part of order one, and returns the exponent that they lose.
 int normalizeNodes(DisplacementOperator& left, DisplacementOperator& right) {
   const double largest = std::max(left.normBound(), right.normBound());
-  if (!hasNodes(left) || !hasNodes(right)) {
+  if (!left.hasNodes() || !right.hasNodes()) {
     if (largest > kMaxNode) fail(Code::kOverflow, "nodes must be below 1e100 in size, but one is ", largest);
     return 0;
   }
@@ -82,8 +80,8 @@ PreciseProduct<S> Displaced<S>::preciseProduct(int /*bits*/) const {
 // A transform mixes the rows of a side that is not diagonal, and their errors.
 template <Scalar S>
 std::optional<Scaling> Displaced<S>::findScaling(Aim aim) const {
-  const bool rows = hasNodes(generator_.left) && aim != Aim::kColumns;
-  const bool columns = hasNodes(generator_.right) && aim != Aim::kRows;
+  const bool rows = generator_.left.hasNodes() && aim != Aim::kColumns;
+  const bool columns = generator_.right.hasNodes() && aim != Aim::kRows;
   if ((!rows && !columns) || !mayBeUneven(*this)) return std::nullopt;
   const std::optional<Sizes> sizes = this->rows() * this->columns() > 0 ? product().sizes() : std::nullopt;
   return equilibrate(sizes ? *sizes : sizesByColumns(*this), rows && columns ? aim : rows ? Aim::kRows : Aim::kColumns);
@@ -92,11 +90,7 @@ std::optional<Scaling> Displaced<S>::findScaling(Aim aim) const {
 template <Scalar S>
 MatrixPtr<S> Displaced<S>::scaled(const Scaling& scaling) const {
   Generator<S> even = generator();
-  const auto& [g, h] = even.factors;
-  for (Index c = 0; c < even.factors.rank(); ++c) {
-    scaling.rows.apply<S>(g.column(c), g.column(c));
-    scaling.columns.apply<S>(h.column(c), h.column(c));
-  }
+  even.absorb(scaling);
   return std::make_shared<const Displaced>(std::move(even));
 }
 
@@ -104,9 +98,9 @@ template <Scalar S>
 const std::string& Displaced<S>::repeats() const {
   return repeats_.get([&] {
     const auto& [left, right, factors] = generator_;
-    const bool both = hasNodes(left) && hasNodes(right);
-    std::string found = hasNodes(left) ? describeRepeats(*left.nodes, factors.rank(), both ? "t" : "nodes") : "";
-    if (found.empty() && hasNodes(right)) found = describeRepeats(*right.nodes, factors.rank(), both ? "s" : "nodes");
+    const bool both = left.hasNodes() && right.hasNodes();
+    std::string found = left.hasNodes() ? describeRepeats(*left.nodes, factors.rank(), both ? "t" : "nodes") : "";
+    if (found.empty() && right.hasNodes()) found = describeRepeats(*right.nodes, factors.rank(), both ? "s" : "nodes");
     return found;
   });
 }

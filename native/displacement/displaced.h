@@ -14,9 +14,7 @@ class Displaced : public Generated<S> {
   explicit Displaced(Arguments& in);
   explicit Displaced(Generator<S> given);
 
-  Generator<S> generator() const override {
-    return {generator_.left, generator_.right, generator_.factors.extended(0)};
-  }
+  Generator<S> generator() const override { return generator_.clone(); }
   Index rankBound() const override { return generator_.factors.rank(); }
 
   void apply(View<S> x, Span<S> y) const override { multiply(false, x, y); }

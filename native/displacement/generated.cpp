@@ -26,48 +26,7 @@ Buffer<Complex> nodesIn(Geometry geometry, const DisplacementOperator& side) {
   return std::move(values.high);
 }
 
-template <Scalar Work, Scalar S>
-FactorizationPtr<S> factorIn(Generator<S> generator, const Rung& rung) {
-  CauchyForm<Work> form = cauchyFormOf<Work>(generator);
-  // The elimination reuses this memory.
-  generator = {};
-  return factorCauchyForm<S>(std::move(form), rung);
-}
-
-template <Scalar S>
-FactorizationPtr<S> factorCauchyFormOf(const Generated<S>& matrix, const Rung& rung) {
-  Generator<S> generator = matrix.generator();
-  generator.factors = withoutRedundancy(std::move(generator.factors));
-  if constexpr (!kIsComplex<S>) {
-    if (generator.left.hasRealEigenbasis() && generator.right.hasRealEigenbasis()) {
-      return factorIn<double>(std::move(generator), rung);
-    }
-  }
-  return factorIn<Complex>(std::move(generator), rung);
-}
-
-// In a matrix that is known to be nonsingular a zero pivot has underflowed, and its stand-in would give a huge x that
-// passes the certificate and means nothing.
-template <Scalar S>
-FactorizationPtr<S> factorByGko(const Generated<S>& matrix, const Rung& rung) {
-  FactorizationPtr<S> factors = factorCauchyFormOf(matrix, rung);
-  if (matrix.decidesSingularity() && !rung.settings.returnSingular && factors->logDeterminant()->isZero()) {
-    fail(Code::kOverflow, "the inverse of this matrix does not fit in a double; use leastSquares with damping");
-  }
-  return withCorrection<S>(matrix, std::move(factors), rung.settings.tolerance);
-}
-
-template <Scalar S>
-Method<S> gkoMethod(const Generated<S>& matrix, const Rung& rung) {
-  return {.bytes = gkoBytes(matrix.rows(), matrix.rankBound()),
-          .factor = [&matrix, rung] { return factorByGko(matrix, rung); },
-          .stable = rung.pivoting != Pivoting::kPartial};
-}
-
-const MethodEntry<Generated, gkoMethod<double>, gkoMethod<Complex>> generatedEntry{"gko"};
-
-}  // namespace
-
+// The matrix in the eigenbases of its two sides.
 template <Scalar Work, Scalar S>
 CauchyForm<Work> cauchyFormOf(const Generator<S>& generator) {
   const auto& [left, right, factors] = generator;
@@ -91,8 +50,37 @@ CauchyForm<Work> cauchyFormOf(const Generator<S>& generator) {
   return form;
 }
 
-template CauchyForm<double> cauchyFormOf(const Generator<double>&);
-template CauchyForm<Complex> cauchyFormOf(const Generator<double>&);
-template CauchyForm<Complex> cauchyFormOf(const Generator<Complex>&);
+template <Scalar S>
+FactorizationPtr<S> factorCauchyFormOf(const Generated<S>& matrix, const Rung& rung) {
+  Generator<S> generator = matrix.generator();
+  generator.factors = withoutRedundancy(std::move(generator.factors));
+  return inFieldOfForm(generator, [&]<Scalar Work>() {
+    CauchyForm<Work> form = cauchyFormOf<Work>(generator);
+    // The elimination reuses this memory.
+    generator = {};
+    return factorCauchyForm<S>(std::move(form), rung);
+  });
+}
 
+// In a matrix that is known to be nonsingular a zero pivot has underflowed, and its stand-in would give a huge x that
+// passes the certificate and means nothing.
+template <Scalar S>
+FactorizationPtr<S> factorByGko(const Generated<S>& matrix, const Rung& rung) {
+  FactorizationPtr<S> factors = factorCauchyFormOf(matrix, rung);
+  if (matrix.decidesSingularity() && !rung.settings.returnSingular && factors->logDeterminant()->isZero()) {
+    fail(Code::kOverflow, "the inverse of this matrix does not fit in a double; use leastSquares with damping");
+  }
+  return withCorrection<S>(matrix, std::move(factors), rung.settings.tolerance);
+}
+
+template <Scalar S>
+Method<S> gkoMethod(const Generated<S>& matrix, const Rung& rung) {
+  return {.bytes = gkoBytes(matrix.rows(), matrix.rankBound()),
+          .factor = [&matrix, rung] { return factorByGko(matrix, rung); },
+          .stable = rung.pivoting != Pivoting::kPartial};
+}
+
+const MethodEntry<Generated, gkoMethod<double>, gkoMethod<Complex>> generatedEntry{"gko"};
+
+}  // namespace
 }  // namespace structsolve::displacement

@@ -12,7 +12,28 @@ struct Generator {
   DisplacementOperator left;
   DisplacementOperator right;
   LowRank<S> factors;
+
+  Generator clone() const { return {left, right, factors.extended(0)}; }
+
+  // Makes it the generator of the matrix under the scaling, which may touch only a side with nodes.
+  void absorb(const Scaling& scaling) const {
+    for (Index c = 0; c < factors.rank(); ++c) {
+      scaling.rows.apply<S>(factors.g.column(c), factors.g.column(c));
+      scaling.columns.apply<S>(factors.h.column(c), factors.h.column(c));
+    }
+  }
 };
+
+// Calls body.operator()<Work>() with the scalar type of the Cauchy-like form.
+template <Scalar S, class Body>
+auto inFieldOfForm(const Generator<S>& generator, const Body& body) {
+  if constexpr (!kIsComplex<S>) {
+    if (generator.left.hasRealEigenbasis() && generator.right.hasRealEigenbasis()) {
+      return body.template operator()<double>();
+    }
+  }
+  return body.template operator()<Complex>();
+}
 
 template <Scalar S>
 class Generated : public Matrix<S> {
@@ -24,9 +45,5 @@ class Generated : public Matrix<S> {
   // No less than that generator's rank, and known without forming it.
   virtual Index rankBound() const = 0;
 };
-
-// The matrix in the eigenbases of its two sides. A real Work needs both to be real.
-template <Scalar Work, Scalar S>
-CauchyForm<Work> cauchyFormOf(const Generator<S>& generator);
 
 }  // namespace structsolve::displacement

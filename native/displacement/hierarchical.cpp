@@ -34,21 +34,9 @@ nodes::NodeForm<S, Work> nodeFormOf(const Generator<S>& generator) {
   return form;
 }
 
-// Calls body.operator()<Work>() with the scalar type of the Cauchy-like form.
-template <Scalar S, class Body>
-auto inFieldOfForm(const Generator<S>& generator, const Body& body) {
-  if constexpr (!kIsComplex<S>) {
-    if (generator.left.hasRealEigenbasis() && generator.right.hasRealEigenbasis()) {
-      return body.template operator()<double>();
-    }
-  }
-  return body.template operator()<Complex>();
-}
-
 template <Scalar S>
 std::shared_ptr<const Generator<S>> trimmed(Generator<S> generator) {
-  generator.factors = withoutRedundancy(std::move(generator.factors));
-  if (generator.factors.rank() == 0) generator.factors = generator.factors.extended(1);
+  generator.factors = withAColumn(withoutRedundancy(std::move(generator.factors)));
   return std::make_shared<const Generator<S>>(std::move(generator));
 }
 
@@ -57,13 +45,9 @@ template <Scalar S>
 Scaling absorbScaling(const Matrix<S>& matrix, const Generator<S>& generator) {
   const Balanced<S>* balanced = matrix.balanced();
   Scaling scaling = balanced != nullptr ? balanced->scaling : Scaling{};
-  if (generator.left.kind != DisplacementOperator::Kind::kDiagonal) scaling.rows = {};
-  if (generator.right.kind != DisplacementOperator::Kind::kDiagonal) scaling.columns = {};
-  const auto& [g, h] = generator.factors;
-  for (Index c = 0; c < generator.factors.rank(); ++c) {
-    scaling.rows.apply<S>(g.column(c), g.column(c));
-    scaling.columns.apply<S>(h.column(c), h.column(c));
-  }
+  if (!generator.left.hasNodes()) scaling.rows = {};
+  if (!generator.right.hasNodes()) scaling.columns = {};
+  generator.absorb(scaling);
   return scaling;
 }
 

@@ -13,23 +13,19 @@ namespace {
 constexpr double kNegligiblePair = 1e-14;
 
 // The means of the diagonals. T. Chan's circulant of these is the one nearest to the matrix itself.
-// Entry (i, j) of G·H* is repeated down its diagonal, n − max(i, j) times.
 template <Scalar S>
 Buffer<S> meanDiagonals(const ToeplitzLike<S>& a) {
   const Index n = a.rows();
-  auto means = Buffer<S>::zeros(2 * n - 1);
-  const Buffer<S> term(n);
+  const auto below = Buffer<S>::zeros(n);
+  const auto belowInAdjoint = Buffer<S>::zeros(n);
   for (Index c = 0; c < a.rank(); ++c) {
-    checkpoint();
-    const View<S> g = a.g().column(c);
-    const auto h = Buffer<S>::tabulate(n, [&](Index i) { return conj(a.h()(n - 1 - i, c)); });
-    convolve<S>(Buffer<S>::tabulate(n, [&](Index i) { return g[i] * static_cast<double>(n - i); }), h, term, n - 1);
-    addMultiple<S>(1, term, means.from(n - 1));
-    convolve<S>(g, Buffer<S>::tabulate(n, [&](Index i) { return S(h[i]) * static_cast<double>(i + 1); }), term);
-    addMultiple<S>(1, term.first(n - 1), means.first(n - 1));
+    addDiagonalSums<S>(1, a.g().column(c), a.h().column(c), below);
+    addDiagonalSums<S>(1, a.h().column(c), a.g().column(c), belowInAdjoint);
   }
-  for (Index k = 1 - n; k < n; ++k) means[n - 1 + k] *= 1 / static_cast<double>(n - std::abs(k));
-  return means;
+  return Buffer<S>::tabulate(2 * n - 1, [&](Index i) {
+    const Index k = i - (n - 1);
+    return (k < 0 ? conj(belowInAdjoint[-k]) : S(below[k])) / static_cast<double>(n - std::abs(k));
+  });
 }
 
 // C₁ + C₂·J for T + T₂·J, where J reverses the order (Ku and Kuo 1993). It couples each frequency with its negative

@@ -1,11 +1,6 @@
 // Least squares for a Toeplitz-like matrix by "gko" on the augmented system [α·I, A; A*, −λ²/α·I], which is
-// Toeplitz-like again, of twice the rank and a little more. For a Toeplitz-plus-Hankel matrix by "hss" on its
-// generator.
+// Toeplitz-like again, of twice the rank and a little more.
 #include "displacement/toeplitz_like.h"
-
-#include <bit>
-#include "displacement/hierarchical.h"
-#include "displacement/toeplitz_plus_hankel.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/least_squares/factors.h"
@@ -57,26 +52,6 @@ LeastSquaresMethod<S> augmentedMethod(const ToeplitzLike<S>& a, const Rung& rung
   });
 }
 
-// The sides share an eigenvalue when the rows have more factors of two than the columns. With their last entries
-// exchanged they do not, and the displacement changes by the last row and the last column.
-template <Scalar S>
-LeastSquaresMethod<S> plusHankelLeastSquares(const ToeplitzPlusHankel<S>& a, const Rung& rung) {
-  const Index m = a.rows();
-  const Index n = a.columns();
-  displacement::Generator<S> generator = a.generator();
-  if (std::countr_zero(static_cast<std::size_t>(m)) > std::countr_zero(static_cast<std::size_t>(n))) {
-    std::swap(generator.left.last, generator.right.last);
-    const auto& [g, h] = generator.factors;
-    const Buffer<S> last(m);
-    a.column(n - 1, last);
-    addMultiple<S>(-2, last, g.column(n > 1 ? 3 : 2));
-    for (Index j = 0; j < n; ++j) h(j, 1) -= 2.0 * conj(a.diagonal(m - 1 - j) + a.mirroredDiagonal(m + j - n));
-  }
-  return displacement::leastSquaresOnNodes<S>(a, std::move(generator), rung);
-}
-
-const MethodEntry<ToeplitzPlusHankel, plusHankelLeastSquares<double>, plusHankelLeastSquares<Complex>>
-    plusHankelHssEntry{"hss"};
 const MethodEntry<ToeplitzLike, augmentedMethod<double>, augmentedMethod<Complex>> toeplitzLikeGkoEntry{"gko"};
 
 }  // namespace

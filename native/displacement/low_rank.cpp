@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "dense/product.h"
-#include "dense/qr.h"
-#include "dense/spectral.h"
+#include "hss/compression.h"
 #include "runtime/extended.h"
+#include "runtime/list.h"
 #include "runtime/routine.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
@@ -60,19 +60,19 @@ template <Scalar S>
 void orthogonalise(LowRank<S>& factors) {
   using Wide = decltype(extended::widen(S{}));
   const auto widened = [](View<S> entries) {
-    std::vector<Wide> result(entries.size());
+    List<Wide> result(entries.size());
     for (Index i = 0; i < entries.size(); ++i) result[i] = extended::widen(entries[i]);
     return result;
   };
-  const auto addColumn = [](std::vector<Wide>& exact, const Dense<S>& rounded, Index to, S factor, Index from) {
+  const auto addColumn = [](List<Wide>& exact, const Dense<S>& rounded, Index to, S factor, Index from) {
     const Index n = rounded.rows();
     for (Index i = 0; i < n; ++i) {
       exact[to * n + i] = exact[to * n + i] + extended::widen(factor) * exact[from * n + i];
       rounded(i, to) = extended::rounded(exact[to * n + i]);
     }
   };
-  std::vector<Wide> g = widened(factors.g.entries());
-  std::vector<Wide> h = widened(factors.h.entries());
+  List<Wide> g = widened(factors.g.entries());
+  List<Wide> h = widened(factors.h.entries());
   std::vector<double> squares(factors.rank());
   for (Index c = 0; c < factors.rank(); ++c) {
     const View<S> column = factors.g.column(c);
@@ -128,27 +128,9 @@ int normalize(LowRank<S>& factors) {
 }
 
 template <Scalar S>
-LowRank<S> compress(const LowRank<S>& factors, double cut, Index mostRank) {
-  if (factors.g.empty() || factors.h.empty()) return LowRank<S>::zeros(factors.g.rows(), factors.h.rows(), 0);
-  const Qr<S> g(Dense<S>::copyOf(factors.g));
-  const Qr<S> h(Dense<S>::copyOf(factors.h));
-  const Svd<S> core = svd<S>(product(g.r(), h.r().adjoint()));
-  Index rank = 0;
-  while (rank < std::min(core.values.size(), mostRank) && core.values[rank] > cut * core.values[0]) ++rank;
-  auto result = LowRank<S>::zeros(factors.g.rows(), factors.h.rows(), rank);
-  for (Index c = 0; c < rank; ++c) {
-    copy<S>(core.u.column(c), result.g.column(c));
-    scale<S>(core.values[c], core.v.column(c), result.h.column(c).first(core.v.rows()));
-  }
-  g.applyQ(result.g);
-  h.applyQ(result.h);
-  return result;
-}
-
-template <Scalar S>
 LowRank<S> withoutRedundancy(LowRank<S> factors) {
   if (factors.rank() < 2) return factors;
-  LowRank<S> compressed = compress(factors, kRoundingLevel);
+  LowRank<S> compressed = hss::compress<S>(factors.g, factors.h, kRoundingLevel, factors.rank());
   return compressed.rank() < factors.rank() ? std::move(compressed) : std::move(factors);
 }
 
@@ -158,8 +140,6 @@ template void listLowRank(const LowRank<double>&, int, Results&);
 template void listLowRank(const LowRank<Complex>&, int, Results&);
 template int normalize(LowRank<double>&);
 template int normalize(LowRank<Complex>&);
-template LowRank<double> compress(const LowRank<double>&, double, Index);
-template LowRank<Complex> compress(const LowRank<Complex>&, double, Index);
 template LowRank<double> withoutRedundancy(LowRank<double>);
 template LowRank<Complex> withoutRedundancy(LowRank<Complex>);
 

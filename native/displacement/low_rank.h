@@ -16,12 +16,14 @@ void listLowRank(const LowRank<S>& factors, int exponent, Results& out);
 template <Scalar S>
 int normalize(LowRank<S>& factors);
 
-// The truncated SVD of G·H*, without the singular values up to `cut` times the largest. O(n·rank²).
-template <Scalar S>
-LowRank<S> compress(const LowRank<S>& factors, double cut, Index mostRank = PTRDIFF_MAX);
-
 // Compresses when that drops nothing but rounding errors. Otherwise the columns stay, with any grading that they have.
 template <Scalar S>
 LowRank<S> withoutRedundancy(LowRank<S> factors);
+
+// For the methods that need a column, even of zeros.
+template <Scalar S>
+LowRank<S> withAColumn(LowRank<S> factors) {
+  return factors.rank() == 0 ? factors.extended(1) : std::move(factors);
+}
 
 }  // namespace structsolve::displacement

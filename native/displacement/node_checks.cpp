@@ -41,15 +41,13 @@ List<Placed> sorted(std::initializer_list<View<Complex>> lists, double negligibl
 
 [[noreturn]] void reportCollision(const DisplacementOperator& left, const DisplacementOperator& right, Index i, Index j,
                                   bool equal) {
-  const bool leftHasNodes = left.kind == DisplacementOperator::Kind::kDiagonal;
-  const bool rightHasNodes = right.kind == DisplacementOperator::Kind::kDiagonal;
-  if (leftHasNodes && rightHasNodes) {
+  if (left.hasNodes() && right.hasNodes()) {
     fail(Code::kInvalidArgument, "t[", i, "] and s[", j, "] are ",
          equal ? "equal" : "too close beside the largest node", ", so entry (", i, ", ", j,
          ") divides by zero; move the nodes apart");
   }
-  if (leftHasNodes || rightHasNodes) {
-    fail(Code::kInvalidArgument, "nodes[", leftHasNodes ? i : j,
+  if (left.hasNodes() || right.hasNodes()) {
+    fail(Code::kInvalidArgument, "nodes[", left.hasNodes() ? i : j,
          "] is an eigenvalue of the other operator, so the generator does not determine a matrix; choose another "
          "wrap");
   }

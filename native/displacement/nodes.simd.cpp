@@ -1,4 +1,5 @@
 #include "displacement/kernels.h"
+#include "runtime/peak_search.h"
 #include "runtime/simd.h"
 
 namespace structsolve::displacement {
@@ -75,19 +76,15 @@ void NodeKernels<L, S>::advanceChebyshev(const ChebyshevState<S>& state) {
 
 template <Level L, Scalar S>
 Index NodeKernels<L, S>::weigh(View<S> nodes, S zero, const S* pole, double factor, Span<double> sizes) {
-  Pack largest{};
-  Pack where{};
+  PeakSearch search;
   forLanes(nodes.size(), [&](Index i, auto access) {
     const Lanes<S> node = access.load(nodes, i);
     Pack size = access.load(sizes, i) * factor * sizeOf(node - broadcast(zero));
     if (pole != nullptr) size = access.keep(size / sizeOf(node - broadcast(*pole)));
     access.store(sizes, i, size);
-    where = select(size > largest, laneNumbers() + static_cast<double>(i), where);
-    largest = max(size, largest);
+    search.see(size);
   });
-  Index lane = 0;
-  for (Index other = 1; other < kLanes; ++other) lane = largest[other] > largest[lane] ? other : lane;
-  return static_cast<Index>(where[lane]);
+  return search.place();
 }
 
 template <Level L, Scalar S>

@@ -45,6 +45,7 @@ struct DisplacementOperator {
     return {nodes->re(), nodes->im(), size};
   }
 
+  bool hasNodes() const { return kind == Kind::kDiagonal; }
   bool hasRealEigenbasis() const;
   double normBound() const;
 };

@@ -22,7 +22,7 @@ void addColumnOf(const LowRank<S>& factors, Index j, ExtendedSpan<S> sum) {
 template <Scalar S>
 void addSideProduct(double sign, const DisplacementOperator& side, bool adjoint, View<S> x, ExtendedSpan<S> sum) {
   const Index n = side.size;
-  if (side.kind == DisplacementOperator::Kind::kDiagonal) {
+  if (side.hasNodes()) {
     const auto signedX = Buffer<S>::tabulate(n, [&](Index i) { return sign * x[i]; });
     return extended::addProducts<S>({side.nodesAs<S>()}, {signedX}, sum, adjoint);
   }
@@ -118,7 +118,7 @@ template <Scalar S>
 PreciseProduct<S> preciseProductOf(const Generator<S>& generator) {
   const DisplacementOperator& left = generator.left;
   const DisplacementOperator& right = generator.right;
-  if (left.kind == DisplacementOperator::Kind::kDiagonal && right.kind == DisplacementOperator::Kind::kDiagonal) {
+  if (left.hasNodes() && right.hasNodes()) {
     return [&generator](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
       addCauchyProduct<S>({generator.left.template nodesAs<S>()}, {generator.right.template nodesAs<S>()},
                           generator.factors, {}, adjoint, x, sum);

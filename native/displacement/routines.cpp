@@ -1,6 +1,7 @@
 // What JavaScript needs to treat generators as values. Each routine first reads whether its data is complex.
 #include "displacement/corners.h"
 #include "displacement/sampling.h"
+#include "hss/compression.h"
 #include "runtime/vector_ops.h"
 #include "solve/registry.h"
 
@@ -12,13 +13,14 @@ void checkDescription(Arguments& in, Results& /*out*/) {
   in.withScalar([&]<Scalar S>() { readMatrix<S>(in); });
 }
 
-// A matrix that has a generator of its own → that generator, and the corner of its right side.
+// A matrix that has a generator of its own → that generator, and the corner and the last entry of its right side.
 void ownGenerator(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const auto matrix = readMatrixAs<Generated<S>, S>(in);
     Generator<S> generator = matrix->generator();
     listLowRank(withoutRedundancy(std::move(generator.factors)), matrix->exponent(), out);
     out.number(generator.right.corner);
+    out.number(generator.right.last);
   });
 }
 
@@ -43,7 +45,7 @@ void compressGenerator(Arguments& in, Results& out) {
     LowRank<S> factors = readLowRank<S>(in);
     const int exponent = normalize(factors);
     const double cut = in.number();
-    listLowRank(compress(factors, cut, in.integer()), exponent, out);
+    listLowRank(hss::compress<S>(factors.g, factors.h, cut, in.integer()), exponent, out);
   });
 }
 

@@ -3,6 +3,7 @@
 // removes.
 #include "displacement/hierarchical.h"
 #include "displacement/sampling.h"
+#include "solve/forwarding.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
 
@@ -13,7 +14,13 @@ namespace {
 constexpr Index kMaxSampledRank = 48;
 
 template <Scalar S>
+double samplingBytes(const Matrix<S>& a) {
+  return bytesOf<S>(4 * static_cast<double>(kMaxSampledRank * a.rows()));
+}
+
+template <Scalar S>
 Generator<S> sampleGenerator(const Matrix<S>& a) {
+  if (a.rows() != a.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
   const DisplacementOperator down = DisplacementOperator::shift(a.rows(), 1);
   for (const bool hankel : {false, true}) {
     DisplacementOperator across = DisplacementOperator::shift(a.rows(), -1);
@@ -29,9 +36,7 @@ class Sampled final : public Generated<S> {
  public:
   explicit Sampled(const Matrix<S>& a) : Generated<S>(a.rows(), a.columns()), a_(a), generator_(sampleGenerator(a)) {}
 
-  Generator<S> generator() const override {
-    return {generator_.left, generator_.right, generator_.factors.extended(0)};
-  }
+  Generator<S> generator() const override { return generator_.clone(); }
   Index rankBound() const override { return generator_.factors.rank(); }
   void apply(View<S> x, Span<S> y) const override { a_.apply(x, y); }
   void applyAdjoint(View<S> x, Span<S> y) const override { a_.applyAdjoint(x, y); }
@@ -44,29 +49,20 @@ class Sampled final : public Generated<S> {
 
 // The factors are stable for the sampled matrix, which is not quite the given one.
 template <Scalar S>
-class SampledFactors final : public Factorization<S> {
+class SampledFactors final : public ForwardingFactors<S> {
  public:
-  explicit SampledFactors(FactorizationPtr<S> factors) : factors_(std::move(factors)) {}
-
-  void solve(View<S> b, Span<S> x) const override { factors_->solve(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { factors_->solveAdjoint(b, x); }
-  void solveMany(std::span<System<S>> systems) const override { factors_->solveMany(systems); }
-  double bytes() const override { return factors_->bytes(); }
+  using ForwardingFactors<S>::ForwardingFactors;
 
   std::optional<LogDeterminant<S>> logDeterminant() const override {
-    auto determinant = factors_->logDeterminant();
+    auto determinant = this->factors_->logDeterminant();
     if (determinant && !determinant->isZero()) determinant->trust = Trust::kAfterProbe;
     return determinant;
   }
-
- private:
-  FactorizationPtr<S> factors_;
 };
 
 template <Scalar S>
 Method<S> sampledMethod(const Matrix<S>& matrix, const Rung& rung) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
-  const double samples = bytesOf<S>(4 * static_cast<double>(kMaxSampledRank * matrix.rows()));
+  const double samples = samplingBytes(matrix);
   if (samples > rung.settings.maxMemory) return {.bytes = samples};
   const auto sampled = std::make_shared<const Sampled<S>>(matrix);
   Method<S> method = sampled->method(rung);
@@ -79,8 +75,7 @@ Method<S> sampledMethod(const Matrix<S>& matrix, const Rung& rung) {
 
 template <Scalar S>
 LeastSquaresMethod<S> sampledLeastSquares(const Matrix<S>& matrix, const Rung& rung) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
-  const double samples = bytesOf<S>(4 * static_cast<double>(kMaxSampledRank * matrix.rows()));
+  const double samples = samplingBytes(matrix);
   if (samples > rung.settings.maxMemory) return {.bytes = samples};
   return leastSquaresOnNodes<S>(matrix, sampleGenerator(matrix), rung);
 }

@@ -25,8 +25,7 @@ FactorizationPtr<S> factorByHss(const Generated<S>& matrix, const Rung& rung) {
   across.transposed = own.left.transposed != own.right.transposed;
   auto cyclic = changeCorners<S>(matrix, std::move(own), DisplacementOperator::shift(n, 1), across);
   if (!cyclic) fail(Code::kInvalidArgument, "method 'hss' needs a Toeplitz-like or Hankel-like matrix; use 'gko'");
-  LowRank<S>& factors = *cyclic;
-  if (factors.rank() == 0) factors = factors.extended(1);
+  const LowRank<S> factors = withAColumn(std::move(*cyclic));
   for (Index c = 0; across.transposed && c < factors.rank(); ++c) reverse<S>(factors.h.column(c), factors.h.column(c));
   FactorizationPtr<S> result = factorHss<S>(n, factors.g.entries(), factors.h.entries(), rung);
   return across.transposed ? reverseUnknowns(std::move(result), n) : std::move(result);
@@ -46,8 +45,8 @@ template <Scalar S>
 Method<S> blockLuMethod(const ToeplitzLike<S>& matrix, const Rung& /*rung*/) {
   if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'block-lu' needs a square matrix");
   return blockLuMethodOf<S>(matrix.rows(), matrix.rank(), [&matrix] {
-    LowRank<S> factors = withoutRedundancy<S>({Dense<S>::copyOf(matrix.g()), Dense<S>::copyOf(matrix.h())});
-    if (factors.rank() == 0) factors = factors.extended(1);
+    const LowRank<S> factors =
+        withAColumn(withoutRedundancy<S>({Dense<S>::copyOf(matrix.g()), Dense<S>::copyOf(matrix.h())}));
     return factorBlockLu<S>(matrix.rows(), factors.g.entries(), factors.h.entries());
   });
 }

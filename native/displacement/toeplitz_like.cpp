@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/precise_product.h"
 #include "solve/registry.h"
@@ -42,50 +41,9 @@ displacement::Generator<S> ToeplitzLike<S>::generator() const {
 }
 
 template <Scalar S>
-auto ToeplitzLike<S>::spectra() const -> const Spectra& {
-  return spectra_.get([&] {
-    const auto plan = Convolution<S>::plan(fastLength(2 * std::max(this->rows(), this->columns()) - 1));
-    Spectra result{plan, {plan->spectrumSize(), rank()}, {plan->spectrumSize(), rank()}};
-    for (Index c = 0; c < rank(); ++c) {
-      checkpoint();
-      plan->forward(g().column(c), result.g.column(c));
-      plan->forward(h().column(c), result.h.column(c));
-    }
-    return result;
-  });
-}
-
-// y = Σ L(outer)·L(inner)*·x, in 2·rank + 2 transforms.
-template <Scalar S>
-void ToeplitzLike<S>::sumProducts(DenseView<Complex> outer, DenseView<Complex> inner, View<S> x, Span<S> y) const {
-  const Convolution<S>& plan = *spectra().plan;
-  const Buffer<Complex> conjugated = plan.spectrumOf(x);
-  conjugate<Complex>(conjugated);
-  const Dense<Complex> terms(plan.spectrumSize(), rank());
-  const auto length = static_cast<double>(plan.length());
-  parallelFor(rank(), static_cast<double>(rank()) * bytesOf<S>(length) * std::log2(length) / 2, [&](Index c) {
-    checkpoint();
-    const Buffer<S> middle(std::min(x.size(), y.size()));
-    multiplyEntries<Complex>(inner.column(c), conjugated, terms.column(c));
-    conjugate(terms.column(c));
-    plan.inverse(terms.column(c), middle, 0);
-    plan.forward(middle, terms.column(c));
-  });
-  const auto sum = Buffer<Complex>::zeros(plan.spectrumSize());
-  for (Index c = 0; c < rank(); ++c) addProducts<Complex>(1, outer.column(c), terms.column(c), sum);
-  plan.inverse(sum, y, 0);
-}
-
-template <Scalar S>
-void ToeplitzLike<S>::apply(View<S> x, Span<S> y) const {
+void ToeplitzLike<S>::multiply(bool adjoint, View<S> x, Span<S> y) const {
   if (x.empty() || y.empty()) return setZero(y);
-  sumProducts(spectra().g, spectra().h, x, y);
-}
-
-template <Scalar S>
-void ToeplitzLike<S>::applyAdjoint(View<S> x, Span<S> y) const {
-  if (x.empty() || y.empty()) return setZero(y);
-  sumProducts(spectra().h, spectra().g, x, y);
+  spectra_.get([&] { return hss::GeneratorBlock<S>(g(), h(), 0); }).multiply(adjoint, x, y);
 }
 
 template <Scalar S>
@@ -109,6 +67,18 @@ PreciseProduct<S> ToeplitzLike<S>::preciseProduct(int /*bits*/) const {
   };
 }
 
+// Entry (i, j) of g·h* is repeated down its diagonal, n − i times when i ≥ j.
+template <Scalar S>
+void addDiagonalSums(double weight, View<S> g, View<S> h, Span<S> sums) {
+  const Index n = g.size();
+  const Buffer<S> term(n);
+  convolve<S>(Buffer<S>::tabulate(n, [&](Index i) { return g[i] * static_cast<double>(n - i); }),
+              Buffer<S>::tabulate(n, [&](Index i) { return conj(h[n - 1 - i]); }), term, n - 1);
+  addMultiple<S>(weight, term, sums);
+}
+
+template void addDiagonalSums(double, View<double>, View<double>, Span<double>);
+template void addDiagonalSums(double, View<Complex>, View<Complex>, Span<Complex>);
 template class ToeplitzLike<double>;
 template class ToeplitzLike<Complex>;
 

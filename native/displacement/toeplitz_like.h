@@ -3,7 +3,7 @@
 #pragma once
 
 #include "displacement/generated.h"
-#include "fft/convolution.h"
+#include "hss/generator_block.h"
 
 namespace structsolve {
 
@@ -23,24 +23,21 @@ class ToeplitzLike final : public displacement::Generated<S> {
   displacement::Generator<S> generator() const override;
   Index rankBound() const override { return rank() + 2; }
 
-  void apply(View<S> x, Span<S> y) const override;
-  void applyAdjoint(View<S> x, Span<S> y) const override;
+  void apply(View<S> x, Span<S> y) const override { multiply(false, x, y); }
+  void applyAdjoint(View<S> x, Span<S> y) const override { multiply(true, x, y); }
   std::optional<LowRank<S>> shiftDisplacement() const override { return factors_.extended(0); }
   double bytes() const override;
   PreciseProduct<S> preciseProduct(int bits) const override;
 
  private:
-  struct Spectra {
-    std::shared_ptr<const Convolution<S>> plan;
-    Dense<Complex> g;
-    Dense<Complex> h;
-  };
-
-  const Spectra& spectra() const;
-  void sumProducts(DenseView<Complex> outer, DenseView<Complex> inner, View<S> x, Span<S> y) const;
+  void multiply(bool adjoint, View<S> x, Span<S> y) const;
 
   LowRank<S> factors_;
-  Lazy<Spectra> spectra_;
+  Lazy<hss::GeneratorBlock<S>> spectra_;
 };
+
+// sums[k] += weight times the sum along diagonal k of L(g)·L(h)*, from the main one down.
+template <Scalar S>
+void addDiagonalSums(double weight, View<S> g, View<S> h, Span<S> sums);
 
 }  // namespace structsolve

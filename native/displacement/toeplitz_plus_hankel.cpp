@@ -35,13 +35,16 @@ template <Scalar S>
 displacement::Generator<S> ToeplitzPlusHankel<S>::generator() const {
   const Index m = this->rows();
   const Index n = this->columns();
+  // The sides would share an eigenvalue where the rows have more factors of two than the columns, unless their last
+  // entries are exchanged.
+  const double last = (m & -m) > (n & -n) ? -1 : 1;
   using displacement::DisplacementOperator;
-  displacement::Generator<S> result{DisplacementOperator::tridiagonal(m, 1, 1),
-                                    DisplacementOperator::tridiagonal(n, 1, -1), LowRank<S>::zeros(m, n, 4)};
+  displacement::Generator<S> result{DisplacementOperator::tridiagonal(m, 1, last),
+                                    DisplacementOperator::tridiagonal(n, 1, -last), LowRank<S>::zeros(m, n, 4)};
   if (m == 0 || n == 0) return result;
   const auto difference = [&](Index i, Index j) {
-    const S down = entry(std::max<Index>(i - 1, 0), j) + entry(std::min(i + 1, m - 1), j);
-    return down - (entry(i, std::max<Index>(j - 1, 0)) + (j + 1 < n ? entry(i, j + 1) : -entry(i, j)));
+    const S down = entry(std::max<Index>(i - 1, 0), j) + (i + 1 < m ? entry(i + 1, j) : last * entry(i, j));
+    return down - (entry(i, std::max<Index>(j - 1, 0)) + (j + 1 < n ? entry(i, j + 1) : -last * entry(i, j)));
   };
   const auto& [g, h] = result.factors;
   for (Index end = 0; end < std::min<Index>(m, 2); ++end) {
@@ -120,7 +123,7 @@ template class ToeplitzPlusHankel<double>;
 template class ToeplitzPlusHankel<Complex>;
 
 namespace {
-const StructureEntry<ToeplitzPlusHankel> structure{"toeplitz-plus-hankel"};
+const StructureEntry<ToeplitzPlusHankel> toeplitzPlusHankelEntry{"toeplitz-plus-hankel"};
 }
 
 }  // namespace structsolve

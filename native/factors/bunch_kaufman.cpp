@@ -182,12 +182,7 @@ Method<S> bunchKaufmanMethod(const Matrix<S>& matrix, const Rung& rung) {
           }};
 }
 
-template <template <class> class Structure>
-using PivotingEntry = MethodEntry<Structure, bunchKaufmanMethod<double>, bunchKaufmanMethod<Complex>>;
-
-const PivotingEntry<Toeplitz> bunchKaufmanToeplitzEntry{"bunch-kaufman"};
-const PivotingEntry<ToeplitzLike> bunchKaufmanToeplitzLikeEntry{"bunch-kaufman"};
-const PivotingEntry<HermitianCauchyLike> cauchyEntry{"bunch-kaufman"};
+const MethodEntry<Matrix, bunchKaufmanMethod<double>, bunchKaufmanMethod<Complex>> bunchKaufmanEntry{"bunch-kaufman"};
 
 }  // namespace
 

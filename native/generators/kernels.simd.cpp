@@ -1,30 +1,11 @@
 #include <utility>
 
 #include "generators/kernels.h"
+#include "runtime/peak_search.h"
 #include "runtime/simd.h"
 
 namespace structsolve::generators {
 namespace {
-
-class PeakSearch {
- public:
-  void see(Pack magnitudes) {
-    const Mask larger = magnitudes > values_;
-    values_ = select(larger, magnitudes, values_);
-    places_ = select(larger, next_, places_);
-    next_ += static_cast<double>(kLanes);
-  }
-
-  Peak result() const {
-    const double value = maxOfLanes(values_);
-    return {value, static_cast<Index>(-maxOfLanes(select(values_ == value, -places_, broadcast(-kInfinity))))};
-  }
-
- private:
-  Pack values_{};
-  Pack places_{};
-  Pack next_ = laneNumbers();
-};
 
 template <int kPacks, Scalar S, class Access>
 [[gnu::always_inline]] inline void reflectPacks(Columns<S> columns, const S* w, Index start, Access at) {
@@ -88,7 +69,7 @@ template <int kRank, Scalar S>
     at.store(column, i, sum);
     search.see(abs1(sum));
   });
-  return search.result();
+  return {search.value(), search.place()};
 }
 
 template <int kRank, bool kPair, Scalar S>
@@ -122,7 +103,7 @@ template <int kRank, bool kPair, Scalar S>
       at.store(first.column(c), i, entry);
     }
   });
-  return search.result();
+  return {search.value(), search.place()};
 }
 
 }  // namespace

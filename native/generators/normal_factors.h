@@ -17,7 +17,7 @@ FactorizationPtr<S> normalInverse(generators::PackedTriangle<S> triangle);
 
 template <Scalar S>
 double normalFactorBytes(Index size) {
-  return bytesOf<S>(0.5 * static_cast<double>(size) * static_cast<double>(size + 1));
+  return generators::PackedTriangle<S>::bytesFor(size);
 }
 
 }  // namespace structsolve

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <numeric>
 #include <utility>
+#include <vector>
 
 #include "dense/dense.h"
 #include "gko/sharing.h"

@@ -2,10 +2,9 @@
 // They are not stored: the record of the steps regenerates any tile of them from the generators.
 #pragma once
 
-#include <vector>
-
 #include "gko/gko.h"
 #include "gko/sweeps.h"
+#include "runtime/list.h"
 #include "solve/step.h"
 
 namespace structsolve {
@@ -16,7 +15,7 @@ inline constexpr Index kBand = 8 * kGroup;
 // The rows or the columns, in pivot order and padded to whole groups.
 template <Scalar S>
 struct EliminatedSide {
-  std::vector<Index> order;  // the original index of each member
+  List<Index> order;  // the original index of each member
   Buffer<Complex> nodes;
   Buffer<S> initial;  // the generators before the first step
   Buffer<S> atBand;   // the generators before the first step of the member's own band

@@ -5,6 +5,12 @@
 
 namespace structsolve {
 
+void applyDiagonal(View<Complex> weights, Span<Complex> x, bool adjoint) {
+  if (adjoint) conjugate(x);
+  multiplyEntries<Complex>(weights, x, x);
+  if (adjoint) conjugate(x);
+}
+
 Transform<Complex> twistedFourier(Buffer<Complex> twist, Index blockSize) {
   return [twist = std::make_shared<const Buffer<Complex>>(std::move(twist)), blockSize](Span<Complex> x, bool adjoint) {
     const Index count = x.size() / blockSize;

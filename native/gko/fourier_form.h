@@ -16,6 +16,9 @@ FactorizationPtr<S> factorToeplitzLike(Index n, View<S> g, View<S> h, const Rung
   return factorCauchyForm<S>(fourierForm(n, g, h, blockSize), rung);
 }
 
+// x ← diag(weights)·x, or its adjoint times x.
+void applyDiagonal(View<Complex> weights, Span<Complex> x, bool adjoint);
+
 // F·diag(twist), for the unitary forward DFT F over blocks. `twist` has an entry for each block, or none.
 Transform<Complex> twistedFourier(Buffer<Complex> twist, Index blockSize = 1);
 

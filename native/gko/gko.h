@@ -38,8 +38,8 @@ struct CauchyForm {
   S determinantRatio = 1;  // det A/det C
 };
 
-// The rung's variant names the pivoting: "sweet-brent" (the default), "partial", "gu" or "complete". Unless the rung
-// is the last, it throws kBreakdown once the generators have grown beyond use. A real A may have a complex form.
+// With the rung's pivoting. Unless the rung is the last, it throws kBreakdown once the generators have grown beyond
+// use. A real A may have a complex form.
 template <Scalar S, Scalar Work>
 FactorizationPtr<S> factorCauchyForm(CauchyForm<Work> form, const Rung& rung);
 

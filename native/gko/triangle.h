@@ -12,7 +12,7 @@ class TriangularFactor {
   TriangularFactor(const Elimination<S>& elimination, const EliminatedSide<S>& side)
       : elimination_(elimination), side_(side), padded_(side.nodes.size()) {}
 
-  const std::vector<Index>& order() const { return side_.order; }
+  const List<Index>& order() const { return side_.order; }
 
   // `vectors` lie end to end, each padded with zeros to whole groups. They become D·(D + E)⁻¹ or (D + E)⁻ᵀ times
   // themselves, so that one after the other solves with the whole matrix.

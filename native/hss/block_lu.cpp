@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
-#include "dense/low_rank.h"
 #include "dense/lu.h"
 #include "dense/product.h"
-#include "dense/qr.h"
-#include "dense/spectral.h"
+#include "hss/compression.h"
 #include "hss/generator_block.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
@@ -50,21 +48,11 @@ Dense<S> withShiftedColumn(DenseView<S> g, DenseView<S> h, Index m) {
   return result;
 }
 
-// The nearest generator of that rank, with orthogonal columns and the same norms on both sides.
+// The nearest generator with that many columns.
 template <Scalar S>
 LowRank<S> compressed(DenseView<S> g, DenseView<S> h, Index rank) {
-  const Qr<S> left(Dense<S>::copyOf(g));
-  const Qr<S> right(Dense<S>::copyOf(h));
-  const Svd<S> core = svd<S>(product(left.r(), right.r().adjoint()));
-  const auto side = [&](const Qr<S>& qr, DenseView<S> vectors, Index rows) {
-    auto result = Dense<S>::zeros(rows, rank);
-    for (Index j = 0; j < rank; ++j) {
-      scale(S{std::sqrt(core.values[j])}, vectors.column(j), result.column(j).first(vectors.rows()));
-    }
-    qr.applyQ(result);
-    return result;
-  };
-  return {side(left, core.u, g.rows()), side(right, core.v, h.rows())};
+  LowRank<S> nearest = hss::compress(g, h, 0, rank);
+  return nearest.rank() < rank ? nearest.extended(rank - nearest.rank()) : std::move(nearest);
 }
 
 // ψ = Σ ‖g‖₁·‖h‖₁, which bounds the 1-norm of the matrix and the rounding errors of its products.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 
 namespace structsolve::hss {
@@ -15,6 +16,7 @@ GeneratorBlock<S>::GeneratorBlock(DenseView<S> g, DenseView<S> h, Index firstRow
   left_ = Dense<Complex>(plan_->spectrumSize(), g.columns());
   right_ = Dense<Complex>(plan_->spectrumSize(), g.columns());
   for (Index j = 0; j < g.columns(); ++j) {
+    checkpoint();
     plan_->forward(g.column(j), left_.column(j));
     plan_->forward(h.column(j), right_.column(j));
     norm_ += largestPart(left_.column(j)) * largestPart(right_.column(j));
@@ -22,35 +24,40 @@ GeneratorBlock<S>::GeneratorBlock(DenseView<S> g, DenseView<S> h, Index firstRow
 }
 
 template <Scalar S>
-void GeneratorBlock<S>::subtract(DenseView<Complex> outer, DenseView<Complex> inner, View<S> x, Span<S> y,
-                                 Index first) const {
-  const Buffer<Complex> conjugateSpectrum = plan_->spectrumOf(x);
-  conjugate(conjugateSpectrum);
-  const Buffer<Complex> term(outer.rows());
-  const auto sum = Buffer<Complex>::zeros(outer.rows());
-  const Buffer<S> values(std::max(depth_, y.size()));
-  for (Index j = 0; j < outer.columns(); ++j) {
-    multiplyEntries(inner.column(j), conjugateSpectrum, term);
-    conjugate(term);
-    plan_->inverse(term, values.first(depth_), 0);
-    plan_->forward(values.first(depth_), term);
-    addProducts(1, outer.column(j), term, sum);
-  }
-  plan_->inverse(sum, values.first(y.size()), first);
-  addMultiple(S{-1}, values.first(y.size()), y);
+void GeneratorBlock<S>::sumProducts(DenseView<Complex> outer, DenseView<Complex> inner, View<S> x, Span<S> y,
+                                    Index first) const {
+  const Index rank = outer.columns();
+  const Buffer<Complex> spectrum = plan_->spectrumOf(x);
+  conjugate<Complex>(spectrum);
+  const Dense<Complex> terms(outer.rows(), rank);
+  const auto length = static_cast<double>(plan_->length());
+  parallelFor(rank, static_cast<double>(rank) * bytesOf<S>(length) * std::log2(length) / 2, [&](Index c) {
+    checkpoint();
+    const Buffer<S> middle(depth_);
+    multiplyEntries<Complex>(inner.column(c), spectrum, terms.column(c));
+    conjugate(terms.column(c));
+    plan_->inverse(terms.column(c), middle, 0);
+    plan_->forward(middle, terms.column(c));
+  });
+  setZero<Complex>(spectrum);
+  for (Index c = 0; c < rank; ++c) addProducts<Complex>(1, outer.column(c), terms.column(c), spectrum);
+  plan_->inverse(spectrum, y, first);
 }
 
 template <Scalar S>
-void GeneratorBlock<S>::subtractProduct(View<S> x, Span<S> y) const {
-  subtract(left_, right_, x, y, firstRow_);
-}
-
-template <Scalar S>
-void GeneratorBlock<S>::subtractAdjointProduct(View<S> x, Span<S> y) const {
-  const Buffer<S> padded(firstRow_ + x.size());
-  setZero(padded.first(firstRow_));
+void GeneratorBlock<S>::multiply(bool adjoint, View<S> x, Span<S> y) const {
+  if (!adjoint) return sumProducts(left_, right_, x, y, firstRow_);
+  if (firstRow_ == 0) return sumProducts(right_, left_, x, y, 0);
+  const auto padded = Buffer<S>::zeros(firstRow_ + x.size());
   copy(x, padded.from(firstRow_));
-  subtract(right_, left_, padded, y, 0);
+  sumProducts(right_, left_, padded, y, 0);
+}
+
+template <Scalar S>
+void GeneratorBlock<S>::subtract(bool adjoint, View<S> x, Span<S> y) const {
+  const Buffer<S> product(y.size());
+  multiply(adjoint, x, product);
+  addMultiple<S>(-1, product, y);
 }
 
 template class GeneratorBlock<double>;

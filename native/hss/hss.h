@@ -2,7 +2,7 @@
 // Fourier transforms turn it into C = Σ diag(g)·K·diag(h) with a fixed kernel K, whose off-diagonal blocks have rank
 // O(log n·log 1/ε) (Martinsson, Rokhlin & Tygert 2005); a ULV factorization solves with that.
 // O(ρ²·n·log²(1/ε)) time and O(ρ·n·log(1/ε)) memory. Backward stable relative to the generator (Xi & Xia 2016).
-// The variant "coarse" keeps half the digits and eliminates instead of reflecting, and leaves the rest to refinement.
+// The mode "coarse" keeps half the digits and eliminates instead of reflecting, and leaves the rest to refinement.
 #pragma once
 
 #include "solve/matrix.h"

@@ -4,53 +4,19 @@
 #include <bit>
 
 #include "dense/product.h"
+#include "hss/traversal.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 
 namespace structsolve::hss {
-namespace {
-
-// From this level down a thread takes a whole subtree, so that a parent finds its children in the cache and few
-// remainders wait at once. That makes about four subtrees a thread. No node's arithmetic depends on it.
-int subtreeLevel() {
-  const auto threads = static_cast<unsigned>(concurrency());
-  return threads == 1 ? 0 : static_cast<int>(std::bit_width(threads - 1)) + 2;
-}
-
-}  // namespace
-
-template <class Visit>
-void Ulv::traverse(bool upward, double flops, const Visit& visit) const {
-  const auto subtree = [&](const auto& self, Index i) -> void {
-    checkpoint();
-    if (!upward) visit(i);
-    if (!isLeaf(i)) {
-      self(self, 2 * i);
-      self(self, 2 * i + 1);
-    }
-    if (upward) visit(i);
-  };
-  const int split = std::min(depth_, subtreeLevel());
-  for (int step = 0; step <= split; ++step) {
-    const int level = upward ? split - step : step;
-    const Index first = Index{1} << level;
-    checkpoint();
-    if (level == split) {
-      parallelFor(first, flops, [&](Index k) { subtree(subtree, first + k); });
-    } else {
-      parallelFor(first, flops * static_cast<double>(first) / static_cast<double>(nodes_.size()),
-                  [&](Index k) { visit(first + k); });
-    }
-  }
-}
 
 Ulv::Ulv(const TreeLayout& layout, Reducer reducer, DenseView<Complex> g, DenseView<Complex> h)
-    : kernel_(layout), depth_(layout.depth), nodes_(Index{2} << depth_) {
+    : kernel_(layout), nodes_(Index{2} << layout.depth) {
   layOut(layout, reducer);
   std::vector<Remainder> remainders(nodes_.size());
   const Progress progress(static_cast<double>(nodes_.size() - 1));
   std::atomic<Index> done{0};
-  traverse(true, kInfinity, [&](Index i) {
+  traverse(Toward::kRoot, std::ssize(nodes_), kInfinity, [&](Index i) {
     remainders[i] = isLeaf(i) ? leafEquations(nodes_[i], g, h) : branchEquations(i, remainders);
     for (Index k = 2 * i; !isLeaf(i) && k <= 2 * i + 1; ++k) std::exchange(remainders[k], {});
     eliminate(nodes_[i], remainders[i]);
@@ -208,7 +174,7 @@ void Ulv::scatter(Index i, const Sweep& sweep, Span<Complex> x) const {
 
 Ulv::Sweep Ulv::ascend(View<Complex> b) const {
   Sweep sweep = newSweep();
-  traverse(true, bytes(), [&](Index i) {
+  traverse(Toward::kRoot, std::ssize(nodes_), bytes(), [&](Index i) {
     const Node& node = nodes_[i];
     const Span<Complex> local = localOf(node, sweep);
     const Span<Complex> kept = keptOf(node, sweep);
@@ -232,7 +198,7 @@ Ulv::Sweep Ulv::ascend(View<Complex> b) const {
 }
 
 void Ulv::descend(const Sweep& sweep, Span<Complex> x) const {
-  traverse(false, bytes() / 4, [&](Index i) {
+  traverse(Toward::kLeaves, std::ssize(nodes_), bytes() / 4, [&](Index i) {
     const Node& node = nodes_[i];
     const Span<Complex> local = localOf(node, sweep);
     copy(keptOf(node, sweep), local.from(node.eliminated()));
@@ -244,7 +210,7 @@ void Ulv::descend(const Sweep& sweep, Span<Complex> x) const {
 // The next two are the adjoints of descend and ascend, step by step in reverse.
 Ulv::Sweep Ulv::ascendAdjoint(View<Complex> b) const {
   Sweep sweep = newSweep();
-  traverse(true, bytes() / 4, [&](Index i) {
+  traverse(Toward::kRoot, std::ssize(nodes_), bytes() / 4, [&](Index i) {
     const Node& node = nodes_[i];
     const Span<Complex> local = localOf(node, sweep);
     gather(i, sweep, b);
@@ -255,7 +221,7 @@ Ulv::Sweep Ulv::ascendAdjoint(View<Complex> b) const {
 }
 
 void Ulv::descendAdjoint(const Sweep& sweep, Span<Complex> x) const {
-  traverse(false, bytes(), [&](Index i) {
+  traverse(Toward::kLeaves, std::ssize(nodes_), bytes(), [&](Index i) {
     const Node& node = nodes_[i];
     const Span<Complex> local = localOf(node, sweep);
     const Span<Complex> kept = keptOf(node, sweep);

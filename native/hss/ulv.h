@@ -92,8 +92,6 @@ class Ulv {
   DenseView<double> coupling(Index i) const;
   Index placeInParent(Index i) const { return i % 2 == 0 ? 0 : nodes_[i - 1].kept; }
 
-  template <class Visit>
-  void traverse(bool upward, double flops, const Visit& visit) const;
   void layOut(const TreeLayout& layout, Reducer reducer);
   static Remainder newEquations(const Node& node);
   static Remainder leafEquations(const Node& node, DenseView<Complex> g, DenseView<Complex> h);
@@ -104,7 +102,6 @@ class Ulv {
   void scatter(Index i, const Sweep& sweep, Span<Complex> x) const;
 
   KernelTree kernel_;
-  int depth_;
   List<Node> nodes_;
   Remainder rootRemainder_;
   Index sweepSize_ = 0;

@@ -1,9 +1,9 @@
 // The structure "confluent-vandermonde": the row of order d at node x has the Taylor coefficients C(k, d)·xᵏ⁻ᵈ.
 // Its method "bjorck-pereyra" takes divided differences and expands Newton's form (Björck and Elfving 1973), in O(n²).
 #include <algorithm>
-#include <vector>
 
 #include "runtime/extended.h"
+#include "runtime/list.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
@@ -104,7 +104,7 @@ class Confluent final : public Matrix<S> {
   }
 
   Buffer<S> nodes_;
-  std::vector<Index> orders_;
+  List<Index> orders_;
   // 1 for a derivative, and 0 for a value.
   Buffer<S> follows_;
 };
@@ -115,8 +115,8 @@ class HermiteFactors final : public Factorization<S> {
   // Puts the nodes in Leja's order, each with all of its rows.
   explicit HermiteFactors(const Confluent<S>& a) : a_(a) {
     const View<S> x = a.nodes();
-    std::vector<Index> waiting;
-    std::vector<double> sizes(x.size());
+    List<Index> waiting;
+    List<double> sizes(x.size());
     for (Index i = 0; i < x.size(); ++i) {
       if (a.order(i) == 0) waiting.push_back(i);
     }
@@ -187,7 +187,7 @@ class HermiteFactors final : public Factorization<S> {
   Index partner(Index j, Index k) const { return j - 1 - std::max<Index>(a_.order(rows_[j - 1]) - (k - 1), 0); }
 
   const Confluent<S>& a_;
-  std::vector<Index> rows_;
+  List<Index> rows_;
 };
 
 template <Scalar S>

@@ -1,5 +1,5 @@
-// Products with the Chebyshev polynomials at nodes in [−1, 1], as the real part of a Fourier series: Tₖ(cos θ) = cos
-// kθ.
+// Products with the Chebyshev polynomials at nodes in [−1, 1], as the real part of a Fourier series:
+// Tₖ(cos θ) = cos kθ.
 #pragma once
 
 #include "nodes/gridding.h"

@@ -13,13 +13,6 @@ namespace {
 // A sample moves by this much of a cell, less than a rounding error, to stay off the grid and off the pole of cot.
 constexpr double kLeastOffset = 0x1p-54;
 
-// x ← diag(weights)·x, or its adjoint times x.
-void applyDiagonal(View<Complex> weights, Span<Complex> x, bool adjoint) {
-  if (adjoint) conjugate(x);
-  multiplyEntries<Complex>(weights, x, x);
-  if (adjoint) conjugate(x);
-}
-
 }  // namespace
 
 NodeForm<Complex, double> dirichletForm(const List<extended::Real>& turns, Index modes) {

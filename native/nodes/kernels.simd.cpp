@@ -1,4 +1,5 @@
 #include "nodes/kernels.h"
+#include "runtime/peak_search.h"
 #include "runtime/simd.h"
 
 namespace structsolve::nodes {
@@ -67,18 +68,14 @@ void PointKernels<L, S>::addSeries(Points<S> points, const Cluster<S>& cluster, 
 template <Level L, Scalar S>
 Index PointKernels<L, S>::weigh(Points<S> points, View<double> blur, Point<S> zero, Point<S> pole, double factor,
                                 Span<double> sizes) {
-  Pack largest{};
-  Pack where{};
+  PeakSearch search;
   forLanes(points.size(), [&](Index i, auto access) {
     const Pack above = abs2(gapsAt(points, i, access, zero)) + access.load(blur, i);
     const Pack size = access.keep(access.load(sizes, i) * factor * (above / abs2(gapsAt(points, i, access, pole))));
     access.store(sizes, i, size);
-    where = select(size > largest, laneNumbers() + static_cast<double>(i), where);
-    largest = max(size, largest);
+    search.see(size);
   });
-  Index lane = 0;
-  for (Index other = 1; other < kLanes; ++other) lane = largest[other] > largest[lane] ? other : lane;
-  return static_cast<Index>(where[lane]);
+  return search.place();
 }
 
 template <Level L, Scalar S>

@@ -1,5 +1,5 @@
 // The method "hss" for a matrix that fast transforms make Cauchy-like, with nodes along a line or a curve.
-// The variant "coarse" keeps half the digits, in a quarter of the time, and leaves the rest to refinement.
+// The mode "coarse" keeps half the digits, in a quarter of the time, and leaves the rest to refinement.
 #pragma once
 
 #include "gko/gko.h"

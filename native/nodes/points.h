@@ -1,9 +1,8 @@
 // Nodes held as high + low, so that the gap between two close ones keeps its relative accuracy.
 #pragma once
 
-#include <vector>
-
 #include <span>
+
 #include "dense/dense.h"
 
 namespace structsolve::nodes {

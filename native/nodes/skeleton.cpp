@@ -17,7 +17,7 @@ constexpr Index kMaxSkeleton = 400;
 // A sample stands for a disc, so a pole at its centre does not cancel its error.
 template <Scalar S>
 struct Surroundings {
-  Surroundings(Points<S> candidates, const ClusterTree<S>& tree, Index own, const std::vector<Index>& before) {
+  Surroundings(Points<S> candidates, const ClusterTree<S>& tree, Index own, const List<Index>& before) {
     const auto isFar = [&](const Cluster<S>& other) {
       const double least = kSampleDistance * other.radius;
       if (abs(other.centre - tree.clusters[own].centre) - tree.clusters[own].radius > least) return true;
@@ -79,7 +79,7 @@ Dense<S> interpolationAt(Points<S> candidates, Points<S> zeros, const std::vecto
 }  // namespace
 
 template <Scalar S>
-Skeleton<S> skeletonOf(Points<S> candidates, const ClusterTree<S>& tree, Index own, const std::vector<Index>& before,
+Skeleton<S> skeletonOf(Points<S> candidates, const ClusterTree<S>& tree, Index own, const List<Index>& before,
                        double cut) {
   if (candidates.size() == 0) return {};
   const Surroundings<S> around(candidates, tree, own, before);
@@ -111,9 +111,7 @@ Skeleton<S> skeletonOf(Points<S> candidates, const ClusterTree<S>& tree, Index o
   return result;
 }
 
-template Skeleton<double> skeletonOf(Points<double>, const ClusterTree<double>&, Index, const std::vector<Index>&,
-                                     double);
-template Skeleton<Complex> skeletonOf(Points<Complex>, const ClusterTree<Complex>&, Index, const std::vector<Index>&,
-                                      double);
+template Skeleton<double> skeletonOf(Points<double>, const ClusterTree<double>&, Index, const List<Index>&, double);
+template Skeleton<Complex> skeletonOf(Points<Complex>, const ClusterTree<Complex>&, Index, const List<Index>&, double);
 
 }  // namespace structsolve::nodes

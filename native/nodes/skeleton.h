@@ -19,7 +19,7 @@ struct Skeleton {
 // For candidates in cluster `own`, against some of the tree's nodes outside it: `before[k]` counts those among the
 // first k. Throws kBreakdown when the nodes fill an area, so that the rank is not small.
 template <Scalar S>
-Skeleton<S> skeletonOf(Points<S> candidates, const ClusterTree<S>& tree, Index own, const std::vector<Index>& before,
+Skeleton<S> skeletonOf(Points<S> candidates, const ClusterTree<S>& tree, Index own, const List<Index>& before,
                        double cut);
 
 }  // namespace structsolve::nodes

@@ -4,9 +4,9 @@
 
 #include "dense/product.h"
 #include "dense/triangular.h"
+#include "hss/traversal.h"
 #include "nodes/kernels.h"
 #include "runtime/list.h"
-#include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 
 namespace structsolve::nodes {
@@ -16,8 +16,6 @@ namespace {
 constexpr Index kSampleLeaf = 6;
 // A leaf has up to this many columns for each unit of rank, and rows for up to three times as many.
 constexpr double kLeafColumnsPerRank = 3.5;
-// From this level down a thread takes a whole subtree, so that few remainders wait at once.
-constexpr Index kSubtrees = 16;
 // Stands for a zero pivot of a matrix scaled to unit size.
 constexpr double kStandInPivot = kEpsilon / 16;
 
@@ -40,28 +38,6 @@ bool isOdd(List<Index> order) {
 }  // namespace
 
 double expectedRank(Index channels, double cut) { return -1.5 * std::log(cut) * static_cast<double>(channels); }
-
-template <Scalar S>
-template <class Visit>
-void Urv<S>::traverse(bool upward, double flops, const Visit& visit) const {
-  const auto subtree = [&](const auto& self, Index i) -> void {
-    checkpoint();
-    if (!upward) visit(i);
-    for (Index k = 2 * i; !isLeaf(i) && k <= 2 * i + 1; ++k) self(self, k);
-    if (upward) visit(i);
-  };
-  const Index split = std::min<Index>(kSubtrees, std::ssize(parts_) / 2);
-  for (Index step = 1; step <= split; step *= 2) {
-    const Index first = upward ? split / step : step;
-    checkpoint();
-    if (first == split) {
-      parallelFor(first, flops, [&](Index k) { subtree(subtree, first + k); });
-    } else {
-      parallelFor(first, flops * static_cast<double>(first) / static_cast<double>(parts_.size()),
-                  [&](Index k) { visit(first + k); });
-    }
-  }
-}
 
 template <Scalar S>
 struct Urv<S>::Builder {
@@ -230,8 +206,8 @@ struct Urv<S>::Builder {
   double cut;
   double damping;
   // Among the first k nodes of the tree.
-  std::vector<Index> rowsBefore{0};
-  std::vector<Index> columnsBefore{0};
+  List<Index> rowsBefore{0};
+  List<Index> columnsBefore{0};
   NodeMatrix<S> sorted;
   std::vector<Remainder> remainders;
 };
@@ -241,7 +217,7 @@ Urv<S>::Urv(const NodeMatrix<S>& c, double cut, double damping) : channels_(c.g.
   Builder builder(*this, c, cut, damping);
   const Progress progress(static_cast<double>(parts_.size() - 1));
   std::atomic<Index> done{0};
-  traverse(true, kInfinity, [&](Index i) {
+  traverse(hss::Toward::kRoot, std::ssize(parts_), kInfinity, [&](Index i) {
     builder.build(i);
     progress.reach(static_cast<double>(++done));
   });
@@ -267,7 +243,7 @@ LogDeterminant<S> Urv<S>::determinant() const {
 template <Scalar S>
 auto Urv<S>::rotate(View<S> f) const -> Vectors {
   Vectors rotated(parts_.size());
-  traverse(true, bytes_, [&](Index i) {
+  traverse(hss::Toward::kRoot, std::ssize(parts_), bytes_, [&](Index i) {
     const Part& part = parts_[i];
     const Span<S> own = rotated[i] = Buffer<S>::zeros(part.rows);
     if (f.empty()) return;
@@ -283,7 +259,7 @@ auto Urv<S>::rotate(View<S> f) const -> Vectors {
 
 template <Scalar S>
 void Urv<S>::rotateBack(const Vectors& rotated, Span<S> p) const {
-  traverse(false, bytes_, [&](Index i) {
+  traverse(hss::Toward::kLeaves, std::ssize(parts_), bytes_, [&](Index i) {
     const Part& part = parts_[i];
     const Span<S> own = rotated[i];
     part.reduction.applyQ(own.from(part.eliminated()));
@@ -299,8 +275,7 @@ template <Scalar S>
 void Urv<S>::substitute(const Vectors& sides, Span<S> q) const {
   // The kept unknowns of each part, and then its `incoming`.
   Vectors known(parts_.size());
-  const auto channelsOf = [&](Span<S> x) { return DenseSpan<S>(x, x.size() / channels_, channels_); };
-  traverse(false, bytes_, [&](Index i) {
+  traverse(hss::Toward::kLeaves, std::ssize(parts_), bytes_, [&](Index i) {
     const Part& part = parts_[i];
     const Buffer<S> x(part.columns);
     const Span<S> hidden = x.from(part.kept);
@@ -327,8 +302,7 @@ template <Scalar S>
 auto Urv<S>::substituteAdjoint(View<S> g) const -> Vectors {
   Vectors solved(parts_.size());
   Vectors known(parts_.size());
-  const auto channelsOf = [&](Span<S> x) { return DenseSpan<S>(x, x.size() / channels_, channels_); };
-  traverse(true, bytes_, [&](Index i) {
+  traverse(hss::Toward::kRoot, std::ssize(parts_), bytes_, [&](Index i) {
     const Part& part = parts_[i];
     const auto x = Buffer<S>::zeros(part.columns);
     known[i] = Buffer<S>::zeros(part.kept + part.incoming);

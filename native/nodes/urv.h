@@ -74,8 +74,7 @@ class Urv {
   using Vectors = std::vector<Buffer<S>>;
 
   bool isLeaf(Index i) const { return 2 * i >= std::ssize(parts_); }
-  template <class Visit>
-  void traverse(bool upward, double flops, const Visit& visit) const;
+  DenseSpan<S> channelsOf(Span<S> x) const { return {x, x.size() / channels_, channels_}; }
   // The steps of a solve, on a vector for each part: Q*, Q, Z·R⁻¹ and its adjoint.
   Vectors rotate(View<S> f) const;
   void rotateBack(const Vectors& rotated, Span<S> p) const;

@@ -160,6 +160,24 @@ test('every other structure has a generator too', () => {
   }
 });
 
+test.each([
+  [4, 2],
+  [2, 4],
+  [6, 1],
+  [8, 12],
+])('a %i×%i Toeplitz-plus-Hankel matrix has a generator and a Cauchy-like form', (m, n) => {
+  const [t, h] = [(k) => Math.sin(k * k + k), (k) => Math.cos(k * k)];
+  const A = structsolve.toeplitzPlusHankel(
+    toeplitz({ column: tabulate(m, t), row: tabulate(n, (k) => t(-k)) }),
+    structsolve.hankel({ column: tabulate(m, h), lastRow: tabulate(n, (k) => h(m - 1 + k)) }),
+  );
+  const dense = Dense.fromEntries(m, n, (i, j) => t(i - j) + h(i + j));
+  expectEntries(generatorOf(A).toMatrix(), dense);
+  const { matrix, transformRightSide, recoverSolution } = toCauchyLike(A);
+  const y = createRandom(1).real(n);
+  expect(relativeError(matrix.multiply(y), transformRightSide(dense.multiply(recoverSolution(y))))).toBeLessThan(1e-12);
+});
+
 test('compression drops singular values up to its tolerance, or down to a rank', () => {
   const unit = (index, value) => tabulate(6, (k) => (k === index ? value : 0));
   const g = [1, 1e-3, 1e-6].map((value, k) => unit(k, value));

@@ -61,3 +61,35 @@ describe.each(['angles', 'frequencies'])('a large Hermitian Cauchy-like matrix o
     ).toBeLessThan(1e-8);
   });
 });
+
+/** G·J·G* is 2 where i + j is odd, and 0 elsewhere. */
+const checkered = (n) => ({ g: [tabulate(n, () => 1), tabulate(n, (k) => (-1) ** k)], signature: [1, -1] });
+
+test.each([2, 1100])('%i angles that lie a few roundings apart keep their entries', (n) => {
+  const angles = tabulate(n, (k) => 1.9 + 3 * k * 2 ** -52);
+  const A = hermitianCauchyLike({ angles, ...checkered(n), diagonal: tabulate(n, () => 0) });
+  const column = tabulate(n, (k) => (k % 2 === 0 ? 0 : 1 / Math.tan((angles[k] - angles[0]) / 2)));
+  expect(relativeError(A.multiply(tabulate(n, (k) => Number(k === 0))).im, column)).toBeLessThan(1e-14);
+});
+
+test.each([2 ** -600, 2 ** 600])('frequencies may come in units of %d', (unit) => {
+  const n = 1100;
+  const inUnits = (size) =>
+    hermitianCauchyLike({
+      frequencies: tabulate(n, (k) => k * size),
+      ...checkered(n),
+      diagonal: tabulate(n, () => 9 / size),
+    });
+  const x = random.real(n);
+  const b = inUnits(1).multiply(x);
+  const large = x.map((value) => value * unit);
+  expect(relativeError(inUnits(unit).multiply(large), b)).toBeLessThan(1e-15);
+  expect(
+    relativeError(
+      inUnits(unit)
+        .solve(b, { method: 'hss' })
+        .x.re.map((value) => value / unit),
+      x,
+    ),
+  ).toBeLessThan(1e-13);
+});

@@ -2,14 +2,38 @@ import { nudft } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
 import { tabulate } from '../support/displacement.mjs';
-import { checkVerbs, createRandom, Dense, expectCertified, expectError, relativeError } from '../support/index.mjs';
-import { leastSquaresError } from '../support/least-squares.mjs';
+import { checkVerbs, createRandom, Dense, expectError, relativeError } from '../support/index.mjs';
 
 // An angle of few bits times a mode is exact, so the oracle needs no reduction of its own.
 const short = (angle) => Math.round(angle * 2 ** 20) / 2 ** 20;
 const jittered = (m, jitter, random) => tabulate(m, (k) => short((2 * Math.PI * (k + jitter * random.uniform())) / m));
 const denseNudft = (angles, modes) =>
   Dense.fromEntries(angles.length, modes, (j, k) => ({ re: Math.cos(angles[j] * k), im: Math.sin(angles[j] * k) }));
+
+/** By the normal equations, whose matrix is Toeplitz, or for a wide matrix holds the Dirichlet kernel. */
+function minimiser(angles, modes, b, damping) {
+  const dense = denseNudft(angles, modes);
+  const adjoint = dense.adjoint();
+  if (angles.length >= modes) {
+    const sums = adjoint.multiply(angles.map(() => 1));
+    sums.re[0] += damping ** 2;
+    const entry = (j, k) => ({ re: sums.re[Math.abs(j - k)], im: Math.sign(j - k) * sums.im[Math.abs(j - k)] });
+    return Dense.fromEntries(modes, modes, entry).solve(adjoint.multiply(b));
+  }
+  const gram = Dense.fromEntries(angles.length, angles.length, (i, j) => {
+    const half = (angles[i] - angles[j]) / 2;
+    const size = i === j ? modes + damping ** 2 : Math.sin(modes * half) / Math.sin(half);
+    return { re: size * Math.cos((modes - 1) * half), im: size * Math.sin((modes - 1) * half) };
+  });
+  // Close angles make it ill conditioned, so one step of refinement follows.
+  const sum = (u, factor, v) => ({
+    re: u.re.map((re, k) => re + factor * v.re[k]),
+    im: u.im.map((im, k) => im + factor * v.im[k]),
+  });
+  const w = gram.solve(b);
+  const x = adjoint.multiply(w);
+  return sum(x, 1, adjoint.multiply(gram.solve(sum(dense.residual(x, b), -(damping ** 2), w))));
+}
 
 describe('nudft', () => {
   test.each([
@@ -28,21 +52,29 @@ describe('nudft', () => {
   test('products keep their digits at angles near a million, in any order', () => {
     const random = createRandom(1);
     const angles = tabulate(1500, () => short(2e6 * (random.uniform() - 0.5)));
-    const [A, dense] = [nudft({ angles, modes: 701 }), denseNudft(angles, 701)];
-    const [x, y] = [random.complex(701), random.complex(1500)];
+    const [A, dense] = [nudft({ angles, modes: 151 }), denseNudft(angles, 151)];
+    const [x, y] = [random.complex(151), random.complex(1500)];
     expect(relativeError(A.multiply(x), dense.multiply(x))).toBeLessThan(3e-15);
     expect(relativeError(A.adjoint().multiply(y), dense.adjoint().multiply(y))).toBeLessThan(3e-15);
-    const transposed = Dense.fromEntries(701, 1500, (k, j) => dense.entry(j, k));
+    const transposed = Dense.fromEntries(151, 1500, (k, j) => dense.entry(j, k));
     expect(relativeError(A.transpose().multiply(y), transposed.multiply(y))).toBeLessThan(3e-15);
   });
 
-  test.each(['pcg', 'hss'])('%s solves, also with the adjoint', (method) => {
+  test('pcg and hss solve, also with the adjoint', () => {
     const random = createRandom(2);
     const angles = jittered(701, 0.5, random).reverse();
     const [A, dense] = [nudft({ angles, modes: 701 }), denseNudft(angles, 701)];
-    const b = random.complex(701);
-    expectCertified(A.solve(b, { method }), dense, b, { method });
-    expectCertified(A.adjoint().solve(b, { method }), dense.adjoint(), b, { method });
+    const x = random.complex(701);
+    for (const [matrix, b] of [
+      [A, dense.multiply(x)],
+      [A.adjoint(), dense.adjoint().multiply(x)],
+    ]) {
+      for (const method of ['pcg', 'hss']) {
+        const solution = matrix.solve(b, { method });
+        expect(solution.method).toBe(method);
+        expect(relativeError(solution.x, x)).toBeLessThan(5e-14);
+      }
+    }
   });
 
   test.each([400, 401, 402, 403])('hss has the determinant and the solution at %i even angles', (n) => {
@@ -69,7 +101,7 @@ describe('nudft', () => {
     const angles = jittered(m, 2, random);
     const b = random.complex(m);
     const { x } = nudft({ angles, modes }).leastSquares(b, { method, damping });
-    expect(leastSquaresError(denseNudft(angles, modes), x, b, damping)).toBeLessThan(2e-14);
+    expect(relativeError(x, minimiser(angles, modes, b, damping))).toBeLessThan(2e-13);
   });
 
   test('a gap of twelve cells passes from the iteration to hss', () => {

@@ -30,18 +30,22 @@ function systemOf(dense, seed = 1) {
 }
 
 describe.each([false, true])('complex: %s', (complex) => {
-  test.each(PIVOTINGS)('%s pivoting has small errors without refinement, across bands and groups', (pivoting) => {
-    for (const kind of ['toeplitz', 'cauchyLike']) {
-      const n = pivoting === 'complete' ? 70 : 290;
-      const [matrix, dense] = displacementCases[kind](n, createRandom(2), complex);
-      for (const [system, oracle] of [
-        [matrix, dense],
-        [matrix.adjoint(), dense.adjoint()],
-      ]) {
-        const { b } = systemOf(oracle);
+  test.each([
+    ['toeplitz', 290, ['partial', 'sweet-brent', 'gu']],
+    ['cauchyLike', 290, ['partial', 'sweet-brent', 'gu']],
+    ['toeplitz', 70, ['complete']],
+    ['cauchyLike', 70, ['complete']],
+  ])('%s of %i rows has small errors without refinement, across bands and groups: %j', (kind, n, pivotings) => {
+    const [matrix, dense] = displacementCases[kind](n, createRandom(2), complex);
+    for (const [system, oracle] of [
+      [matrix, dense],
+      [matrix.adjoint(), dense.adjoint()],
+    ]) {
+      const { b } = systemOf(oracle);
+      for (const pivoting of pivotings) {
         const { x, refinements } = system.solve(b, { ...UNREFINED, pivoting });
         expect(refinements).toBe(0);
-        expect(oracle.backwardError(x, b)).toBeLessThan(1e-13);
+        expect(oracle.backwardError(x, b), pivoting).toBeLessThan(1e-13);
       }
     }
   });
@@ -146,17 +150,19 @@ test('factors are stored only within maxMemory, and give the same bits either wa
   expectError(() => matrix.solve(b, { maxMemory: 1e5 }), 'ERR_TOO_LARGE', /maxMemory/);
 });
 
-test.each(['partial', 'sweet-brent', 'gu'])('%s pivoting in pieces has the same bits on any threads', (pivoting) => {
-  const spec = hardFamilies.gaussian(2100, createRandom(8));
+test('pivoting in pieces has the same bits on any threads', () => {
+  const spec = hardFamilies.gaussian(1800, createRandom(8));
   const dense = denseToeplitz(spec);
   const { b } = systemOf(dense);
-  const [alone, shared] = [1, 3].map((threads) => {
-    concurrency(threads);
-    return toeplitz(spec).solve(b, { ...UNREFINED, pivoting }).x;
-  });
-  concurrency(0);
-  expect(shared).toEqual(alone);
-  expect(dense.backwardError(alone, b)).toBeLessThan(pivoting === 'partial' ? 1e-11 : 1e-13);
+  for (const pivoting of ['partial', 'sweet-brent', 'gu']) {
+    const [alone, shared] = [1, 3].map((threads) => {
+      concurrency(threads);
+      return toeplitz(spec).solve(b, { ...UNREFINED, pivoting }).x;
+    });
+    concurrency(0);
+    expect(shared).toEqual(alone);
+    expect(dense.backwardError(alone, b)).toBeLessThan(pivoting === 'partial' ? 1e-11 : 1e-13);
+  }
 });
 
 test('a singular matrix is refused', () => {

@@ -1,4 +1,4 @@
-import { ldu, quasiHankel, quasiToeplitz, quasiToeplitzPlusHankel, toeplitz } from 'structsolve';
+import { generatorOf, inverse, ldu, quasiHankel, quasiToeplitz, quasiToeplitzPlusHankel, toeplitz } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 import { denseProduct, denseSum } from '../support/factors.mjs';
 import { checkCholesky, checkLdu, decaying, hankelPair, tabulate, toeplitzPair } from '../support/generators.mjs';
@@ -28,6 +28,15 @@ describe('quasi-Toeplitz and quasi-Hankel matrices', () => {
   test.each(FIELDS)('have every verb, complex %s', async (complex) => {
     for (const n of [1, 2, 26])
       for (const pair of generalPairs(n, complex)) await checkVerbs(...pair, { method: 'gko' });
+  });
+
+  test.each(FIELDS)('have a short generator, and so an inverse, complex %s', (complex) => {
+    const n = 40;
+    for (const [k, [matrix, dense]] of generalPairs(n, complex).entries()) {
+      expect(generatorOf(matrix).rank).toBeLessThanOrEqual([4, 4, 12][k]);
+      const x = random.vector(n, complex);
+      expect(relativeError(inverse(matrix).multiply(dense.multiply(x)), x)).toBeLessThan(1e-9);
+    }
   });
 
   test.each(FIELDS)('have triangular factors, complex %s', (complex) => {
