@@ -88,7 +88,7 @@ function squareFactors<F extends Field>(A: StructuredMatrix<F>, handles: ThreeFa
 
 /**
  * The lower triangular L with A = L·L*, in O(n²), for a positive definite Toeplitz, Hankel, Toeplitz-like,
- * Hankel-like or block Toeplitz matrix.
+ * Hankel-like or block Toeplitz matrix. A complex Hankel-like one takes O(n³) time and O(n²) memory.
  * `L.multiplyInverse` whitens a series with covariance A, and `L.multiply` simulates one from white noise.
  *
  * @example

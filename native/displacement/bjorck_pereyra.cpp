@@ -129,9 +129,14 @@ class VandermondeFactors final : public Factorization<S> {
 
   std::optional<LogDeterminant<S>> logDeterminant() const override {
     LogDeterminant<S> determinant(Trust::kExact);
-    multiplyGaps<S>(nodes_.values, nodes_.values, false, determinant);
+    // Tiny nodes are scaled up, lest their gaps underflow.
+    const auto n = static_cast<double>(nodes_.size());
+    const int shift = std::min(exponentOf(largestPart<S>(nodes_.values)), 0);
+    const Buffer<S> nodes(nodes_.size());
+    scaleByPowerOfTwo<S>(-shift, nodes_.values, nodes);
+    multiplyGaps<S>(nodes, nodes, false, determinant);
     determinant.multiply(nodes_.sign);
-    determinant.multiplyByPowerOfTwo(-static_cast<double>(exponent_ * nodes_.size()));
+    determinant.multiplyByPowerOfTwo(shift * n * (n - 1) / 2 - exponent_ * n);
     return determinant;
   }
 

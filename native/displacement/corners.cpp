@@ -72,7 +72,7 @@ std::optional<LowRank<S>> changeCorners(const Operator<S>& a, Generator<S> own, 
     a.apply(unit, result.g.column(c));
     scale<S>(-1.0, difference, result.h.column(c++));
   });
-  return withoutRedundancy(std::move(result));
+  return trimmed<S>({left, right, std::move(result)}).factors;
 }
 
 template std::optional<LowRank<double>> changeCorners(const Operator<double>&, Generator<double>,

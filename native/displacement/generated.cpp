@@ -2,6 +2,8 @@
 // with pivoting. O(rank·n²) time and O(rank·n) memory; in real arithmetic when the data and both eigenbases are real.
 #include "displacement/generated.h"
 
+#include <algorithm>
+
 #include "displacement/corrected.h"
 #include "gko/fourier_form.h"
 #include "runtime/vector_ops.h"
@@ -9,6 +11,16 @@
 
 namespace structsolve::displacement {
 namespace {
+
+template <Scalar S>
+Weights sizesOfRows(const DisplacementOperator& side, DenseView<S> columns) {
+  if (!side.hasNodes()) return {};
+  return Weights(Buffer<double>::tabulate(columns.rows(), [&](Index i) {
+    double size = 1e-300;
+    for (Index c = 0; c < columns.columns(); ++c) size = std::max(size, abs1(columns(i, c)));
+    return size;
+  }));
+}
 
 bool interlaceOnCircle(const DisplacementOperator& left, const DisplacementOperator& right) {
   return left.kind == DisplacementOperator::Kind::kShift && right.kind == DisplacementOperator::Kind::kShift &&
@@ -52,8 +64,7 @@ CauchyForm<Work> cauchyFormOf(const Generator<S>& generator) {
 
 template <Scalar S>
 FactorizationPtr<S> factorCauchyFormOf(const Generated<S>& matrix, const Rung& rung) {
-  Generator<S> generator = matrix.generator();
-  generator.factors = withoutRedundancy(std::move(generator.factors));
+  Generator<S> generator = trimmed(matrix.generator());
   return inFieldOfForm(generator, [&]<Scalar Work>() {
     CauchyForm<Work> form = cauchyFormOf<Work>(generator);
     // The elimination reuses this memory.
@@ -83,4 +94,19 @@ Method<S> gkoMethod(const Generated<S>& matrix, const Rung& rung) {
 const MethodEntry<Generated, gkoMethod<double>, gkoMethod<Complex>> generatedEntry{"gko"};
 
 }  // namespace
+
+template <Scalar S>
+Generator<S> trimmed(Generator<S> generator) {
+  auto& [left, right, factors] = generator;
+  if (factors.rank() < 2) return generator;
+  const Scaling sizes{sizesOfRows<S>(left, factors.g), sizesOfRows<S>(right, factors.h)};
+  generator.absorb(sizes.inverse());
+  factors = withoutRedundancy(std::move(factors));
+  generator.absorb(sizes);
+  return generator;
+}
+
+template Generator<double> trimmed(Generator<double>);
+template Generator<Complex> trimmed(Generator<Complex>);
+
 }  // namespace structsolve::displacement

@@ -24,6 +24,10 @@ struct Generator {
   }
 };
 
+// Without redundant columns. Beside nodes a row of G or H counts by its own size, since a small gap magnifies it.
+template <Scalar S>
+Generator<S> trimmed(Generator<S> generator);
+
 // Calls body.operator()<Work>() with the scalar type of the Cauchy-like form.
 template <Scalar S, class Body>
 auto inFieldOfForm(const Generator<S>& generator, const Body& body) {

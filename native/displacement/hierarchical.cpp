@@ -35,8 +35,9 @@ nodes::NodeForm<S, Work> nodeFormOf(const Generator<S>& generator) {
 }
 
 template <Scalar S>
-std::shared_ptr<const Generator<S>> trimmed(Generator<S> generator) {
-  generator.factors = withAColumn(withoutRedundancy(std::move(generator.factors)));
+std::shared_ptr<const Generator<S>> sharedAndTrimmed(Generator<S> generator) {
+  generator = trimmed(std::move(generator));
+  generator.factors = withAColumn(std::move(generator.factors));
   return std::make_shared<const Generator<S>>(std::move(generator));
 }
 
@@ -63,7 +64,7 @@ const MethodEntry<Generated, ownLeastSquares<double>, ownLeastSquares<Complex>> 
 template <Scalar S>
 Method<S> hssOnNodes(const Matrix<S>& matrix, Generator<S> own, const Rung& rung) {
   const Scaling scaling = absorbScaling<S>(matrix, own);
-  const auto generator = trimmed(std::move(own));
+  const auto generator = sharedAndTrimmed(std::move(own));
   const Index n = matrix.rows();
   return inFieldOfForm(*generator, [&]<Scalar Work>() -> Method<S> {
     const auto factor = [&matrix, generator, scaling, rung, n] {
@@ -78,7 +79,7 @@ Method<S> hssOnNodes(const Matrix<S>& matrix, Generator<S> own, const Rung& rung
 
 template <Scalar S>
 LeastSquaresMethod<S> leastSquaresOnNodes(const Operator<S>& a, Generator<S> given, const Rung& rung) {
-  const auto generator = trimmed(std::move(given));
+  const auto generator = sharedAndTrimmed(std::move(given));
   return inFieldOfForm(*generator, [&]<Scalar Work>() -> LeastSquaresMethod<S> {
     return {
         .bytes =

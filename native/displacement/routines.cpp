@@ -17,8 +17,8 @@ void checkDescription(Arguments& in, Results& /*out*/) {
 void ownGenerator(Arguments& in, Results& out) {
   in.withScalar([&]<Scalar S>() {
     const auto matrix = readMatrixAs<Generated<S>, S>(in);
-    Generator<S> generator = matrix->generator();
-    listLowRank(withoutRedundancy(std::move(generator.factors)), matrix->exponent(), out);
+    const Generator<S> generator = trimmed(matrix->generator());
+    listLowRank(generator.factors, matrix->exponent(), out);
     out.number(generator.right.corner);
     out.number(generator.right.last);
   });

@@ -197,6 +197,12 @@ describe('totally positive data', () => {
     expect(logAbs / (4 * logSuper(n) - logSuper(2 * n))).toBeCloseTo(1, 12);
   });
 
+  test('gives the determinant of a Vandermonde matrix whose gaps are subnormal', () => {
+    const { sign, logAbs } = vandermonde({ nodes: tabulate(4, (k) => 2 ** -1000 * (1 + k * 2 ** -40)) }).logDet();
+    expect(sign).toBe(1);
+    expect(logAbs).toBeCloseTo(Math.log(12) - 6 * 1040 * Math.LN2, 10);
+  });
+
   test('gives every entry of a Vandermonde inverse', () => {
     const n = 25;
     const V = vandermonde({ nodes: shuffle(tabulate(n, (k) => k + 1)) });

@@ -138,6 +138,22 @@ test('a redundant generator is compressed before elimination', () => {
   expect(excess).toBeLessThanOrEqual(6 * 2 * 2 * 200 * 16);
 });
 
+test('a tiny term of the generator is kept where close nodes magnify it', () => {
+  const n = 100;
+  const random = createRandom(9);
+  const [t, s] = [0.5, 0].map((offset) => tabulate(n, (k) => 10 ** ((-60 * (k + offset)) / n)));
+  const [ones, nearZero] = [tabulate(n, () => 1), () => tabulate(n, (k) => (k < 80 ? 0 : random.uniform()))];
+  // Rows and columns are even, and the second term is 1e-48 of the first.
+  const even = (columns) => columns.map((column) => column.map((value, k) => value * Math.sqrt(s[k])));
+  const spec = { t, s, g: even([ones, nearZero()]), h: even([ones, nearZero()]) };
+  const dense = denseCauchyLike(spec);
+  const { x, b } = systemOf(dense);
+  for (const method of ['gko', 'hss']) {
+    expect(cauchyLike(spec).logDet({ method }).logAbs).toBeCloseTo(dense.logDet().logAbs, 10);
+    expect(relativeError(cauchyLike(spec).solve(b, { method }).x, x)).toBeLessThan(1e-12);
+  }
+});
+
 test('factors are stored only within maxMemory, and give the same bits either way', () => {
   const n = 900;
   const random = createRandom(6);
