@@ -296,6 +296,7 @@ class Solver {
                    .refinements = corrections + refined.steps,
                    .iterations = iterations - corrections + refined.iterations,
                    .singular = refined.singular,
+                   .lost = refined.lost,
                    .rcond = criterion_.rcond(),
                    .forwardErrorBound = refined.forwardErrorBound};
   }

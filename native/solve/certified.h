@@ -16,6 +16,8 @@ struct Certificate {
   int refinements = 0;
   Index iterations = 0;
   bool singular = false;
+  // As in Refined. It matters where the user gets x, and not to what is computed from x in balanced units.
+  bool lost = false;
   // Only with Settings::condition, or the second with Settings::full.
   double rcond = 1;
   double forwardErrorBound = 0;

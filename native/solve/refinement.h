@@ -26,6 +26,8 @@ struct Refined {
   double firstError = 0;
   // The matrix is singular to working precision, and x may have no correct digit.
   bool singular = false;
+  // The balanced matrix is regular, but an unknown in tiny units leaves too little trace in b for x to have a digit.
+  bool lost = false;
   double forwardErrorBound = 0;
 };
 

@@ -19,6 +19,7 @@ Certificate joinParts(const Certificate& re, const Certificate& im) {
   joined.iterations = std::max(re.iterations, im.iterations);
   joined.forwardErrorBound = std::max(re.forwardErrorBound, im.forwardErrorBound);
   joined.singular = re.singular || im.singular;
+  joined.lost = re.lost || im.lost;
   joined.failed = re.failed || im.failed;
   return joined;
 }
@@ -90,7 +91,7 @@ void SideList<S>::report() const {
         static_cast<double>(certificate.rung),
         static_cast<double>(certificate.refinements),
         static_cast<double>(certificate.iterations),
-        certificate.failed ? -1.0 : static_cast<double>(certificate.singular),
+        certificate.failed ? -1.0 : static_cast<double>(certificate.singular || certificate.lost),
         timesPowerOfTwo(certificate.norms.residual, certificate.exponent),
         certificate.rcond,
         certificate.forwardErrorBound};

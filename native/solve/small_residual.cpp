@@ -34,6 +34,27 @@ double magnificationOf(const Weights& columns, View<S> x) {
   return norm2<double>(weights) * (norm2(x) / norm2<S>(columns.times(x)));
 }
 
+// Whether x, in the user's units, is moved far by its residual or by a rounding of each entry of b. Two solves.
+template <Scalar S>
+bool isLostInUserUnits(const Matrix<S>& a, const Factorization<S>& factors, const Weights& columns,
+                       const System<S>& system, double backwardError) {
+  const Index n = system.b.size();
+  const Buffer<S> doubt(n);
+  const Buffer<S> change(n);
+  // Each change is one sample of the error, and may be several times too small.
+  const double bar =
+      std::fmax(kMaxUnflaggedError / 4, 2 * kHarmlessCondition * backwardError) * norm2<S>(columns.times<S>(system.x));
+  const auto movesX = [&] {
+    factors.solve(doubt, change);
+    return !(norm2<S>(columns.times<S>(change)) <= bar);
+  };
+  measure<S>(a, system.b, system.x, doubt);
+  if (movesX()) return true;
+  multiplyEntries<S>(randomVector<S>(n, 9), system.b, doubt);
+  scale<S>(kEpsilon, doubt, doubt);
+  return movesX();
+}
+
 }  // namespace
 
 template <Scalar S>
@@ -189,6 +210,10 @@ void SmallResidual<S>::conclude(const RungFactors<S>& current, const System<S>& 
     // The columns of a Vandermonde matrix are powers and not units, so balancing does not excuse an x that is lost.
     refined.singular =
         losesX(std::fmax(1, condition) * magnificationOf<S>(columns, system.x)) && !isInsensitive(current, system);
+  } else if (!refined.singular && !columns.empty() &&
+             inverse_.most * a_.norm() * magnificationOf<S>(columns, system.x) >= kHarmlessCondition) {
+    // That bound is often far too high.
+    refined.lost = isLostInUserUnits(a_, *current.factors, columns, system, refined.backwardError);
   }
   if (!settings.condition) return;
   const auto [residual, x, b] = refined.norms;
