@@ -101,8 +101,9 @@ const reachOf = (offsets: number[]): Reach => [
 export const plainReach = ({ lines }: Diagonals): Reach => reachOf([...lines.keys()]);
 
 /** The band that holds the diagonals. It wraps around where that pays even when elimination has folded it. */
-export function bandAround({ rows, columns, lines }: Diagonals): { reach: Reach; periodic: boolean } {
-  const plain = reachOf([...lines.keys()]);
+export function bandAround(band: Diagonals): { reach: Reach; periodic: boolean } {
+  const { rows, columns, lines } = band;
+  const plain = plainReach(band);
   const wrapped = reachOf([...lines.keys()].map((offset) => offset - rows * Math.round(offset / (rows || 1))));
   const widest = Math.max(...wrapped);
   const periodic = rows === columns && 2 * widest < rows && 4 * widest < plain[0] + plain[1];

@@ -23,6 +23,9 @@ export const MAX_LEAVES = 256;
 const METHODS: MethodTable = { ...KRYLOV_METHODS, 'band-lu': {}, dense: {} };
 const PRECONDITIONERS = ['chan', 'band'];
 
+/** What a part is factored for. */
+type Purpose = 'factor' | 'logDet';
+
 interface Extent {
   readonly depth: number;
   readonly leaves: number;
@@ -118,7 +121,7 @@ export abstract class Composite<F extends Field = Field> extends StructuredMatri
   }
 
   /** The step of a method that works through each part's own ladder. */
-  protected throughParts(method: string, ...purposes: ('factor' | 'logDet')[]): Step {
+  protected throughParts(method: string, ...purposes: Purpose[]): Step {
     const laddersOf = (part: StructuredMatrix): Steps =>
       purposes.map((purpose) => step(purpose, { inner: planFor(part, purpose, 0, {}).steps }));
     return step(method, { inner: this.#parts.map((part) => step('part', { inner: laddersOf(part) })) });
@@ -126,7 +129,7 @@ export abstract class Composite<F extends Field = Field> extends StructuredMatri
 
   /** The same when the user names it, for any verb that the parts can serve. */
   protected namedThroughParts(method: string): MethodTable {
-    const stepOf = (...purposes: ('factor' | 'logDet')[]): Steps => [this.throughParts(method, ...purposes)];
+    const stepOf = (...purposes: Purpose[]): Steps => [this.throughParts(method, ...purposes)];
     // Planning visits every part, so it waits until the method is chosen.
     const info = {
       get steps(): Steps {
@@ -158,7 +161,10 @@ export abstract class Factorable<F extends Field = Field> extends Composite<F> {
 
   override ladder(request: Request): Steps {
     if (!this.#hasSquareParts()) return super.ladder(request);
-    const own = this.throughParts('by-factors', request.purpose === 'logDet' ? 'logDet' : 'factor');
+    // Under a low-rank term, a determinant takes solves too.
+    const forDeterminant: Purpose[] = request.sides > 0 ? ['factor', 'logDet'] : ['logDet'];
+    const purposes: Purpose[] = request.purpose === 'logDet' ? forDeterminant : ['factor'];
+    const own = this.throughParts('by-factors', ...purposes);
     return [own, ...lastResort(elimination(this, this.reach, request))];
   }
 }

@@ -14,7 +14,7 @@ import {
   scaledVector,
 } from '../banded/diagonals';
 import { toComplex } from '../input/scalars';
-import type { StructuredMatrix } from '../matrix';
+import { StructuredMatrix } from '../matrix';
 import { Circulant } from '../toeplitz/circulant';
 import { Hankel } from '../toeplitz/hankel';
 import { bandwidthOf } from '../toeplitz/ladder';
@@ -121,6 +121,27 @@ export function mayHaveUnderflowed(matrix: StructuredMatrix): boolean {
     matrix instanceof Band ? [matrix.stencil] : (linearForm(matrix)?.data ?? [...diagonalsOf(matrix).lines.values()]);
   const isNormal = (value: number): boolean => Math.abs(value) >= MIN_LARGEST_ENTRY;
   return matrix.rows * matrix.columns > 0 && !vectors.flatMap(partsOf).some((part) => part.some(isNormal));
+}
+
+/** The smallest part of an entry that is not zero. */
+function leastOf(operand: StructuredMatrix | Scalar): number {
+  const vectors = operand instanceof StructuredMatrix ? [...diagonalsOf(operand).lines.values()] : [filled(1, operand)];
+  let least = Infinity;
+  for (const part of vectors.flatMap(partsOf)) {
+    for (const value of part) if (value !== 0) least = Math.min(least, Math.abs(value));
+  }
+  return least;
+}
+
+/** Whether a band that is the product of the two may have lost some of its diagonal entries, though not all. */
+export function mayHaveLostRows(product: StructuredMatrix, a: StructuredMatrix | Scalar, b: StructuredMatrix): boolean {
+  const main = product instanceof Banded ? product.diagonals().lines.get(0) : undefined;
+  if (!main) return false;
+  const [re, im = re] = partsOf(main);
+  for (let k = 0; k < re.length; k++) {
+    if (Math.abs(re[k]) + Math.abs(im[k]) < MIN_LARGEST_ENTRY) return leastOf(a) * leastOf(b) < MIN_LARGEST_ENTRY;
+  }
+  return false;
 }
 
 /** factor·matrix in the matrix's own structure, if it has one for that. */

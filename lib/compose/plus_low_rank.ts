@@ -128,7 +128,7 @@ export class PlusLowRank<F extends Field = Field> extends StructuredMatrix<F> {
       this.#base.traits().invertsByOneSolve === true && method === 'pcg';
     // After its one solve, an iteration's cost no longer depends on the number of right sides.
     const single = this.#base.ladder({ ...request, sides: 1 }).filter(iteratesOnce);
-    const others = this.#base.ladder({ ...request, sides: request.sides + this.#rank });
+    const others = this.#base.ladder({ ...request, sides: request.sides + Math.max(this.#rank, 1) });
     const steps = [
       ...single.map((inner) => step('one-solve', { inner: [inner] })),
       ...others.filter((inner) => !iteratesOnce(inner) && inner !== CLOSED_FORM),

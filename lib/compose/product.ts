@@ -8,7 +8,7 @@ import { readMatrix, StructuredMatrix } from '../matrix';
 import type { Field, Scalar, ScalarInput } from '../types';
 import { entryOf, nativeScalar } from '../vectors';
 import { expressionOf, Factorable, type FieldOfParts, MAX_LEAVES, partText, reachOf } from './composite';
-import { diagonalsOf, mayHaveUnderflowed, narrowWidth, scaledLeaf } from './leaves';
+import { diagonalsOf, mayHaveLostRows, mayHaveUnderflowed, narrowWidth, scaledLeaf } from './leaves';
 import { sumOf, termsOf } from './sum';
 
 /** Two bands are multiplied out up to this many pairs of diagonals. */
@@ -67,7 +67,7 @@ function merged(given: readonly StructuredMatrix[]): StructuredMatrix[] {
     const last = factors.at(-1);
     const fits = last && (narrowWidth(last) ?? Infinity) * (narrowWidth(factor) ?? Infinity) <= MAX_DIAGONAL_PAIRS;
     const both = fits && new Banded(multipliedDiagonals(diagonalsOf(last), diagonalsOf(factor)));
-    if (both && !mayHaveUnderflowed(both)) factors[factors.length - 1] = both;
+    if (both && !mayHaveUnderflowed(both) && !mayHaveLostRows(both, last, factor)) factors[factors.length - 1] = both;
     else factors.push(factor);
   }
   return factors;
@@ -81,7 +81,9 @@ function productOf(given: Scalar, matrices: readonly StructuredMatrix[]): Struct
   const terms = termsOf(factors[0]);
   if (terms.length > 1) return sumOf(terms.map((term) => productOf(scalar, [term])));
   const scaled = scaledLeaf(factors[0], scalar);
-  return scaled && (sizeOf(scalar) === 0 || !mayHaveUnderflowed(scaled)) ? scaled : new Product(scalar, factors);
+  if (!scaled) return new Product(scalar, factors);
+  const underflows = sizeOf(scalar) > 0 && (mayHaveUnderflowed(scaled) || mayHaveLostRows(scaled, scalar, factors[0]));
+  return underflows ? new Product(scalar, factors) : scaled;
 }
 
 function readFactors(value: unknown): { scalar: Scalar; matrices: StructuredMatrix[] } {

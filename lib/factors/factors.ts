@@ -88,7 +88,8 @@ function squareFactors<F extends Field>(A: StructuredMatrix<F>, handles: ThreeFa
 
 /**
  * The lower triangular L with A = L·L*, in O(n²), for a positive definite Toeplitz, Hankel, Toeplitz-like,
- * Hankel-like or block Toeplitz matrix. A complex Hankel-like one takes O(n³) time and O(n²) memory.
+ * Hankel-like or block Toeplitz matrix, and in O(n) for a band or a quasiseparable one. A complex Hankel-like one
+ * takes O(n³) time and O(n²) memory.
  * `L.multiplyInverse` whitens a series with covariance A, and `L.multiply` simulates one from white noise.
  *
  * @example
@@ -130,7 +131,8 @@ function* choleskyWork<F extends Field>(A: StructuredMatrix<F>, options?: Choles
 
 /**
  * A = L·D·U without pivoting, in O(n²), for a Toeplitz, Hankel, Toeplitz-like, block Toeplitz, quasi-Toeplitz or
- * quasi-Hankel matrix, or a sum of the last two. A leading minor that is singular, or nearly so, is `ERR_BREAKDOWN`.
+ * quasi-Hankel matrix, or a sum of the last two, and in O(n) for a band. A leading minor that is singular, or nearly
+ * so, is `ERR_BREAKDOWN`.
  *
  * @example
  * ```js
@@ -246,6 +248,7 @@ function* inverseUdlWork<F extends Field>(A: StructuredMatrix<F>, options?: Prob
 /**
  * A = Q·R in O(mn), for an m×n Toeplitz, Hankel, Toeplitz-like or block Toeplitz matrix with m ≥ n. Q is m×n, and R
  * is upper triangular with a positive diagonal. Q loses orthogonality as the square of the condition number.
+ * A band takes O(n), and its Q stays orthonormal.
  *
  * @example
  * ```js
@@ -371,7 +374,7 @@ function* inverseWzWork<F extends Field>(A: StructuredMatrix<F>, options?: Probe
 
 /**
  * Counts the positive, negative and zero eigenvalues in O(n²), for a Hermitian Toeplitz, Hankel, Toeplitz-like, block
- * Toeplitz or Cauchy-like matrix. Singular leading minors do not matter.
+ * Toeplitz or Cauchy-like matrix, and in O(n) for a Hermitian band. Singular leading minors do not matter.
  *
  * @example
  * ```js

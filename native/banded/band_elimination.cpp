@@ -4,19 +4,16 @@
 #include <algorithm>
 
 #include "banded/band.h"
-#include "banded/renumbered.h"
-#include "runtime/list.h"
+#include "banded/bandwidths.h"
+#include "solve/algebra.h"
+#include "solve/band_lu.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
 
 namespace structsolve {
 namespace {
 
-// Takes the two halves of a ring in turn, from its ends inwards.
-Index foldedPlace(Index i, const BandShape& shape) {
-  if (!shape.periodic) return i;
-  return 2 * i < shape.rows ? 2 * i : 2 * (shape.rows - 1 - i) + 1;
-}
+Index foldedPlace(Index i, const BandShape& shape) { return Folding{shape.rows, shape.periodic}.placeOf(i); }
 
 Bandwidths foldedWidthsOf(const BandShape& shape) {
   const Index reach = 2 * std::max(shape.lower, shape.upper);
@@ -41,10 +38,10 @@ Method<S> bandElimination(const Band<S>& a, const Rung& rung) {
     const BandShape& shape = a.shape();
     BandMatrix<S> band(shape.rows, widths.lower, widths.upper);
     a.forEntries([&](Index i, Index j, S value) { band(foldedPlace(i, shape), foldedPlace(j, shape)) = value; });
-    if (!shape.periodic) return withoutZeroPivot<S>(std::make_unique<BandLu<S>>(std::move(band), keepsTinyPivots));
-    Positions positions(shape.rows);
-    forIndices(shape.rows, [&](Index i) { positions[i] = static_cast<std::int32_t>(foldedPlace(i, shape)); });
-    return withoutZeroPivot<S>(std::make_unique<Renumbered<S>>(std::move(band), std::move(positions), keepsTinyPivots));
+    auto factors = withoutZeroPivot<S>(std::make_unique<BandLu<S>>(std::move(band), keepsTinyPivots));
+    if (!shape.periodic) return factors;
+    return renumbered(std::move(factors), shape.rows,
+                      positionsOf(shape.rows, [&](Index i) { return foldedPlace(i, shape); }));
   };
   return {.bytes = BandLu<S>::bytesFor(a.rows(), widths.lower, widths.upper), .factor = factor, .stable = true};
 }
@@ -84,17 +81,17 @@ LeastSquaresMethod<S> augmentedBandElimination(const Band<S>& a, const Rung& run
   const auto factor = [&tall, order, size, damping = rung.settings.damping] {
     const double weight = augmentedWeight(tall.norm(), damping);
     BandMatrix<S> band(size, order.reach(), order.reach());
-    Positions positions(size);
+    Positions positions =
+        positionsOf(size, [&](Index i) { return i < tall.rows() ? order.ofRow(i) : order.ofColumn(i - tall.rows()); });
     forIndices(size, [&](Index i) {
-      const Index place = i < tall.rows() ? order.ofRow(i) : order.ofColumn(i - tall.rows());
-      positions[i] = static_cast<std::int32_t>(place);
-      band(place, place) = S(i < tall.rows() ? weight : -damping * (damping / weight));
+      band(positions[i], positions[i]) = S(i < tall.rows() ? weight : -damping * (damping / weight));
     });
     tall.forEntries([&](Index i, Index j, S value) {
       band(positions[i], positions[tall.rows() + j]) = value;
       band(positions[tall.rows() + j], positions[i]) = conj(value);
     });
-    return augmentedFactors<S>(std::make_unique<Renumbered<S>>(std::move(band), std::move(positions), false), weight);
+    return augmentedFactors<S>(renumbered<S>(std::make_unique<BandLu<S>>(std::move(band)), size, std::move(positions)),
+                               weight);
   };
   return {.bytes = BandLu<S>::bytesFor(size, order.reach(), order.reach()) + leastSquaresBytes(a),
           .factor = factor,

@@ -1,5 +1,6 @@
 #include "banded/band_kernels.h"
 
+#include "runtime/complex_tile.h"
 #include "runtime/simd.h"
 
 namespace structsolve {
@@ -10,28 +11,12 @@ constexpr Index kDoublesPerLine = 8;
 
 inline Pack lesser(Pack a, Pack b) { return a < b ? a : b; }
 
-template <class Value>
-[[gnu::always_inline]] inline void turnTile(Value* packs) {
-  if constexpr (std::is_same_v<Value, Pack>) {
-    transposeTile(packs);
-  } else {
-    Pack parts[2][kLanes];
-    for (Index k = 0; k < kLanes; ++k) {
-      parts[0][k] = packs[k].re;
-      parts[1][k] = packs[k].im;
-    }
-    transposeTile(parts[0]);
-    transposeTile(parts[1]);
-    for (Index k = 0; k < kLanes; ++k) packs[k] = {parts[0][k], parts[1][k]};
-  }
-}
-
 // Lane l of tile[r] becomes from[start + l·stride + r].
 template <Scalar S>
 [[gnu::always_inline]] inline void gatherTile(View<S> from, Index start, Index stride, Lanes<S>* tile) {
 #pragma GCC unroll 8
   for (Index lane = 0; lane < kLanes; ++lane) tile[lane] = load(from, start + lane * stride);
-  turnTile(tile);
+  transposeTile(tile);
 }
 
 // Asks for the entries of one tile. The processor cannot foresee so many short streams.
@@ -97,7 +82,7 @@ void eliminateChunks(const ChunkedRows<S>& rows) {
       tile[r] = value;
     }
     if (start >= length) continue;
-    turnTile(tile);
+    transposeTile(tile);
 #pragma GCC unroll 8
     for (Index lane = 0; lane < kLanes; ++lane) store(rows.x, start + lane * length, tile[lane]);
   }
@@ -161,7 +146,7 @@ class LaneSystems {
       const Index member = lane < group_.members ? lane : group_.members - 1;
       tile[lane] = tail.count > 0 ? tail.load(from, member * size + start) : Lanes<S>{};
     }
-    turnTile(tile);
+    transposeTile(tile);
   }
 
   [[gnu::always_inline]] void eliminate(Index start, Sweep& sweep) const {
@@ -218,7 +203,7 @@ class LaneSystems {
       back.afterNext = back.next;
       back.next = tile[r];
     }
-    turnTile(tile);
+    transposeTile(tile);
     for (Index lane = 0; lane < group_.members; ++lane) {
       if (count == kLanes) {
         store(group_.x, lane * n + start, tile[lane]);

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "banded/band_scaling.h"
+#include "banded/symbol_roots.h"
 #include "runtime/extended.h"
 #include "runtime/pool.h"
 #include "runtime/system.h"
@@ -58,6 +59,7 @@ double waveBound(const Stencil<S>& stencil, Index count) {
   for (Index k = 0; k < angles; ++k) circle[k] = rootOfUnity(k, angles);
   double largest = 0;
   for (Index angle = 0; angle < angles; ++angle) {
+    spend(static_cast<double>(stencil.values.size()));
     for (Index a = 0; a < stencil.block; ++a) {
       double squares = 0;
       for (Index b = 0; b < stencil.block; ++b) {

@@ -8,6 +8,7 @@
 
 #include "banded/chunked_solver.h"
 #include "banded/methods.h"
+#include "banded/symbol_roots.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/condition.h"

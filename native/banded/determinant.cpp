@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "banded/methods.h"
+#include "banded/symbol_roots.h"
 #include "runtime/vector_ops.h"
 #include "solve/factored.h"
 #include "solve/registry.h"

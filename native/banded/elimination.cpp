@@ -5,10 +5,12 @@
 #include <algorithm>
 #include <map>
 
+#include "banded/bandwidths.h"
 #include "banded/methods.h"
-#include "banded/renumbered.h"
 #include "banded/sparse_low_rank.h"
 #include "runtime/task.h"
+#include "solve/algebra.h"
+#include "solve/band_lu.h"
 
 namespace structsolve {
 namespace {
@@ -127,9 +129,9 @@ FactorizationPtr<S> eliminate(const Pattern<S>& pattern, Index size, double most
   Positions positions;
   if (widths.height() > pattern.foldedWidths().height()) {
     positions = pattern.breadthFirst();
-    const Bandwidths renumbered = pattern.widthsIn(positions);
-    if (renumbered.height() < widths.height()) {
-      widths = renumbered;
+    const Bandwidths narrowed = pattern.widthsIn(positions);
+    if (narrowed.height() < widths.height()) {
+      widths = narrowed;
     } else {
       positions.clear();
     }
@@ -145,7 +147,7 @@ FactorizationPtr<S> eliminate(const Pattern<S>& pattern, Index size, double most
     return std::make_unique<BandLu<S>>(std::move(band), underTerm);
   }
   pattern.forEntries([&](Index i, Index j, S value) { band(positions[i], positions[j]) = value; });
-  return std::make_unique<Renumbered<S>>(std::move(band), std::move(positions), underTerm);
+  return renumbered<S>(std::make_unique<BandLu<S>>(std::move(band), underTerm), size, std::move(positions));
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "banded/methods.h"
+#include "solve/algebra.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
 
@@ -31,28 +32,6 @@ std::shared_ptr<const BandedToeplitz<S>> interleavedSystem(const BandedToeplitz<
   return std::make_shared<const BandedToeplitz<S>>(2 * a.size(), std::move(stencil), a.periodic(), std::move(entries));
 }
 
-// Takes and gives the halves one after the other.
-template <Scalar S>
-class Interleaved final : public Factorization<S> {
- public:
-  explicit Interleaved(FactorizationPtr<S> factors) : factors_(std::move(factors)) {}
-
-  void solve(View<S> b, Span<S> x) const override {
-    const Index n = b.size() / 2;
-    const Buffer<S> solution(2 * n);
-    for (Index i = 0; i < 2 * n; ++i) x[i] = b[i % 2 * n + i / 2];
-    factors_->solve(x, solution);
-    for (Index i = 0; i < 2 * n; ++i) x[i % 2 * n + i / 2] = solution[i];
-  }
-
-  // The system is Hermitian.
-  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
-  double bytes() const override { return factors_->bytes(); }
-
- private:
-  FactorizationPtr<S> factors_;
-};
-
 template <Scalar S>
 LeastSquaresMethod<S> augmentedMethod(const BandedToeplitz<S>& a, const Rung& rung) {
   if (2 * a.size() > kMaxSize) fail(Code::kTooLarge, "method 'band-lu' takes at most ", kMaxSize / 2, " rows here");
@@ -61,11 +40,13 @@ LeastSquaresMethod<S> augmentedMethod(const BandedToeplitz<S>& a, const Rung& ru
   Method<S> method = eliminationMethod(*system, rung);
   method.bytes += leastSquaresBytes(a);
   return std::move(method).template adapted<LeastSquaresFactors<S>>([system, weight](FactorizationPtr<S> factors) {
-    return augmentedFactors<S>(std::make_unique<Interleaved<S>>(std::move(factors)), weight);
+    const Index n = system->size() / 2;
+    Positions positions = positionsOf(2 * n, [n](Index i) { return i < n ? 2 * i : 2 * (i - n) + 1; });
+    return augmentedFactors<S>(renumbered(std::move(factors), 2 * n, std::move(positions)), weight);
   });
 }
 
-const MethodEntry<BandedToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> entry{"band-lu"};
+const MethodEntry<BandedToeplitz, augmentedMethod<double>, augmentedMethod<Complex>> interleavedEntry{"band-lu"};
 
 }  // namespace
 }  // namespace structsolve

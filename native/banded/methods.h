@@ -5,7 +5,7 @@
 
 namespace structsolve {
 
-// With the variant "real", declines a real stencil whose factors are complex.
+// With Mode::kReal it declines a real stencil whose factors are complex.
 template <Scalar S>
 Method<S> factoredMethod(const BandedToeplitz<S>& matrix, const Rung& rung);
 

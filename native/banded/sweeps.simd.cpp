@@ -1,4 +1,5 @@
 #include "banded/sweeps.h"
+#include "runtime/complex_tile.h"
 #include "runtime/simd.h"
 
 namespace structsolve {
@@ -23,11 +24,11 @@ class Group {
   [[gnu::always_inline]] void read(Index i, Lanes<S>* rows) const {
 #pragma GCC unroll 8
     for (Index lane = 0; lane < kLanes; ++lane) rows[lane] = load(lanes_[lane]->b, i);
-    transpose(rows);
+    transposeTile(rows);
   }
 
   [[gnu::always_inline]] void write(Index i, Lanes<S>* rows) const {
-    transpose(rows);
+    transposeTile(rows);
 #pragma GCC unroll 8
     for (Index lane = 0; lane < kLanes; ++lane) store(lanes_[lane]->x, i, rows[lane]);
   }
@@ -56,21 +57,6 @@ class Group {
   }
 
  private:
-  [[gnu::always_inline]] static void transpose(Pack* rows) { transposeTile(rows); }
-  [[gnu::always_inline]] static void transpose(ComplexPack* rows) {
-    Pack re[kLanes];
-    Pack im[kLanes];
-#pragma GCC unroll 8
-    for (Index k = 0; k < kLanes; ++k) {
-      re[k] = rows[k].re;
-      im[k] = rows[k].im;
-    }
-    transposeTile(re);
-    transposeTile(im);
-#pragma GCC unroll 8
-    for (Index k = 0; k < kLanes; ++k) rows[k] = {re[k], im[k]};
-  }
-
   const Stretch<S>* lanes_[kLanes]{};
 };
 

@@ -3,7 +3,7 @@
 // This replaces the closed forms of Belhaj, Hcini, Moakher & Zhang (2021) and of Hcini & Zhang, which cancel.
 #include <algorithm>
 
-#include "banded/stencil.h"
+#include "banded/symbol_roots.h"
 #include "dense/lu.h"
 #include "runtime/error.h"
 #include "runtime/powers.h"

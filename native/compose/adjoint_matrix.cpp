@@ -1,28 +1,11 @@
 // The structure "adjoint": the conjugate transpose of any matrix, on that matrix's own methods.
-#include "runtime/vector_ops.h"
-#include "solve/forwarding.h"
+#include "solve/algebra.h"
 #include "solve/least_squares/factors.h"
 #include "solve/matrix.h"
 #include "solve/registry.h"
 
 namespace structsolve {
 namespace {
-
-template <Scalar S>
-class AdjointFactors final : public ForwardingFactors<S> {
- public:
-  using ForwardingFactors<S>::ForwardingFactors;
-
-  void solve(View<S> b, Span<S> x) const override { this->factors_->solveAdjoint(b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { this->factors_->solve(b, x); }
-  void solveMany(std::span<System<S>> systems) const override { Factorization<S>::solveMany(systems); }
-
-  std::optional<LogDeterminant<S>> logDeterminant() const override {
-    auto determinant = this->factors_->logDeterminant();
-    if (determinant) determinant->conjugate();
-    return determinant;
-  }
-};
 
 template <Scalar S>
 class Adjoint final : public Matrix<S> {
@@ -41,10 +24,7 @@ class Adjoint final : public Matrix<S> {
   bool decidesSingularity() const override { return inner_->decidesSingularity(); }
   std::string singularityHint() const override { return inner_->singularityHint(); }
 
-  Method<S> method(const Rung& rung) const override {
-    return inner_->method(rung).adapted(
-        [](FactorizationPtr<S> factors) { return std::make_unique<AdjointFactors<S>>(std::move(factors)); });
-  }
+  Method<S> method(const Rung& rung) const override { return inner_->method(rung).adapted(adjointFactors<S>); }
 
   // The step "adjoint" names a method of the other matrix.
   LeastSquaresMethod<S> leastSquaresMethod(const Rung& rung) const override {
@@ -63,9 +43,7 @@ class Adjoint final : public Matrix<S> {
     return result;
   }
 
-  FactorizationPtr<S> restore(Arguments& state) const override {
-    return std::make_unique<AdjointFactors<S>>(inner_->restore(state));
-  }
+  FactorizationPtr<S> restore(Arguments& state) const override { return adjointFactors(inner_->restore(state)); }
 
   InverseNorm knownInverseNorm() const override { return inner_->knownInverseNorm(); }
 

@@ -42,7 +42,9 @@ template <Scalar S>
 auto ByParts<S>::cancelling() const -> const Cancelling& {
   return cancelling_.get([this] {
     const int bits = lostBits();
-    return bits > 0 ? Cancelling{bits, preciseByParts(bits)} : Cancelling{};
+    if (bits == 0) return Cancelling{};
+    PreciseProduct<S> exact = bits == kMaxExtraBits ? exactProduct() : nullptr;
+    return Cancelling{bits, exact ? std::move(exact) : preciseByParts(bits)};
   });
 }
 
@@ -63,6 +65,7 @@ void ByParts<S>::column(Index j, Span<S> entries) const {
 template <Scalar S>
 PreciseProduct<S> ByParts<S>::preciseProduct(int bits) const {
   if (this->rows() == 0 || this->columns() == 0) return [](bool, View<S>, ExtendedSpan<S>) {};
+  if (cancelling().bits == kMaxExtraBits) return cancelling().product;
   return preciseByParts(bits + std::max(cancelling().bits, kBitsForMildCancelling));
 }
 

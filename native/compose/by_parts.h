@@ -2,6 +2,7 @@
 // is far smaller they are taken in extra precision.
 #pragma once
 
+#include "solve/algebra.h"
 #include "solve/matrix.h"
 
 namespace structsolve {
@@ -21,6 +22,8 @@ class ByParts : public Matrix<S> {
   virtual void multiplyByParts(bool adjoint, View<S> x, Span<S> y) const = 0;
   virtual void columnByParts(Index j, Span<S> entries) const = 0;
   virtual PreciseProduct<S> preciseByParts(int bits) const = 0;
+  // For a matrix that even twice the precision loses beside its parts. Empty if there is no such way.
+  virtual PreciseProduct<S> exactProduct() const { return {}; }
   virtual bool mayCancel() const { return true; }
 
   bool cancels() const { return cancelling().bits > 0; }
@@ -38,10 +41,5 @@ class ByParts : public Matrix<S> {
 
   Lazy<Cancelling> cancelling_;
 };
-
-template <Scalar S>
-void multiplyBy(const Operator<S>& a, bool adjoint, View<S> x, Span<S> y) {
-  adjoint ? a.applyAdjoint(x, y) : a.apply(x, y);
-}
 
 }  // namespace structsolve

@@ -1,8 +1,8 @@
 #include "compose/composite.h"
 
 #include "banded/band.h"
+#include "compose/dense_matrix.h"
 #include "compose/sketch.h"
-#include "dense/product.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/probe.h"
@@ -13,30 +13,6 @@ namespace {
 
 // Two products of a Hermitian matrix differ by no more.
 constexpr double kHermitianMismatch = 1e-13;
-
-template <Scalar S>
-class DenseLeaf final : public Matrix<S> {
- public:
-  // The description is: rows, columns, and the entries row by row.
-  explicit DenseLeaf(Arguments& in) : DenseLeaf(readDense<S>(in)) {}
-
-  void apply(View<S> x, Span<S> y) const override { multiply<S>(entries_, x, y); }
-  void applyAdjoint(View<S> x, Span<S> y) const override { multiply<S>(entries_.adjoint(), x, y); }
-  void column(Index j, Span<S> entries) const override { copy<S>(entries_.column(j), entries); }
-  double bytes() const override { return entries_.bytes(); }
-  std::optional<Scaling> findScaling(Aim aim) const override { return equilibrate(sizesByColumns<S>(*this), aim); }
-
- private:
-  explicit DenseLeaf(Dense<S> entries) : Matrix<S>(entries.rows(), entries.columns()), entries_(std::move(entries)) {
-    if (!isFinite(largestPart(entries_.entries())))
-      fail(Code::kNotFinite, "a dense matrix has an entry that is not finite");
-    this->exponent_ = normalizeExponent(entries_.entries());
-  }
-
-  Dense<S> entries_;
-};
-
-const StructureEntry<DenseLeaf> denseLeafEntry{"dense"};
 
 }  // namespace
 
@@ -91,7 +67,7 @@ Sizes sizesOfPart(const Matrix<S>& a) {
   }
   if (const auto* band = dynamic_cast<const Band<S>*>(&a)) return band->sizes();
   if (const auto* composite = dynamic_cast<const Composite<S>*>(&a)) return composite->sizes();
-  return dynamic_cast<const DenseLeaf<S>*>(&a) != nullptr ? sizesByColumns(a) : sizesByNorm(a);
+  return dynamic_cast<const DenseMatrix<S>*>(&a) != nullptr ? sizesByColumns(a) : sizesByNorm(a);
 }
 
 template struct Parts<double>;

@@ -140,9 +140,7 @@ Method<S> baseMethod(const PlusLowRank<S>& matrix, const Rung& rung, double ownB
   if (rung.inner.empty()) {
     auto factors = matrix.factorsOfBase();
     if (!factors || matrix.rows() == 0) fail(Code::kBreakdown, "there are no factors to borrow");
-    return {.factor = [factors] {
-      return fromEvenForm<S>(factors->matrix(), std::make_unique<BorrowedFactors<S>>(factors));
-    }};
+    return {.factor = [factors] { return borrowFrom(factors); }};
   }
   Rung inner = rung.innerRung();
   inner.settings.maxMemory -= ownBytes;
@@ -178,8 +176,8 @@ LeastSquaresMethod<S> woodburyLeastSquares(const PlusLowRank<S>& matrix, const R
 
 const MethodEntry<PlusLowRank, woodburyLeastSquares<double>, woodburyLeastSquares<Complex>> woodburyLeastSquaresEntry{
     "woodbury"};
-const StructureEntry<PlusLowRank> structureEntry{"plusLowRank"};
-const MethodEntry<PlusLowRank, woodburyMethod<double>, woodburyMethod<Complex>> methodEntry{"woodbury"};
+const StructureEntry<PlusLowRank> lowRankStructureEntry{"plusLowRank"};
+const MethodEntry<PlusLowRank, woodburyMethod<double>, woodburyMethod<Complex>> woodburyEntry{"woodbury"};
 
 }  // namespace
 }  // namespace structsolve

@@ -120,16 +120,10 @@ class Product final : public Composite<S> {
 template <Scalar S>
 class ProductFactors final : public FactorsOfParts<S> {
  public:
-  ProductFactors(const Product<S>& a, const Rung& rung) : FactorsOfParts<S>(a, rung), a_(a) {}
+  ProductFactors(const Product<S>& a, const Rung& rung) : FactorsOfParts<S>(a, rung, a.scalar()), a_(a) {}
 
   void solve(View<S> b, Span<S> x) const override { solveInTurn(false, b, x); }
   void solveAdjoint(View<S> b, Span<S> x) const override { solveInTurn(true, b, x); }
-
-  std::optional<LogDeterminant<S>> logDeterminant() const override {
-    auto result = FactorsOfParts<S>::logDeterminant();
-    if (result) multiplyByPower(*result, phase(a_.scalar()), std::log(abs(a_.scalar())), a_.rows());
-    return result;
-  }
 
  private:
   void solveInTurn(bool adjoint, View<S> b, Span<S> x) const {

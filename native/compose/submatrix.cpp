@@ -8,6 +8,7 @@
 #include "dense/lu.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "solve/precise_product.h"
 #include "solve/registry.h"
 
 namespace structsolve {
@@ -16,13 +17,13 @@ namespace {
 // Indices into a longer vector. They may repeat.
 class Selection {
  public:
-  Selection(Index length, std::vector<Index> indices) : length_(length), indices_(std::move(indices)) {}
+  Selection(Index length, List<Index> indices) : length_(length), indices_(std::move(indices)) {}
 
-  Selection(Index length, View<double> given) : length_(length) {
+  Selection(Index length, View<double> given) : length_(length), indices_(given.size()) {
     for (Index k = 0; k < given.size(); ++k) {
       if (!(given[k] >= 0 && given[k] < static_cast<double>(length)))
         fail(Code::kShape, "an index lies outside the matrix");
-      indices_.push_back(static_cast<Index>(given[k]));
+      indices_[k] = static_cast<Index>(given[k]);
     }
   }
 
@@ -34,7 +35,7 @@ class Selection {
   Selection others() const {
     std::vector<bool> chosen(length_);
     for (const Index i : indices_) chosen[i] = true;
-    std::vector<Index> rest;
+    List<Index> rest;
     for (Index i = 0; i < length_; ++i) {
       if (!chosen[i]) rest.push_back(i);
     }
@@ -55,29 +56,11 @@ class Selection {
 
  private:
   Index length_;
-  std::vector<Index> indices_;
+  List<Index> indices_;
 };
 
-// The same rows and columns of an approximate inverse of the whole matrix.
-template <Scalar S>
-class RestrictedInverse final : public Factorization<S> {
- public:
-  RestrictedInverse(FactorizationPtr<S> inverse, const Selection& kept) : inverse_(std::move(inverse)), kept_(kept) {}
-
-  void solve(View<S> b, Span<S> x) const override { call(&Factorization<S>::solve, b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { call(&Factorization<S>::solveAdjoint, b, x); }
-  double bytes() const override { return inverse_->bytes(); }
-
- private:
-  void call(decltype(&Factorization<S>::solve) solver, View<S> b, Span<S> x) const {
-    const Buffer<S> whole(kept_.length());
-    ((*inverse_).*solver)(kept_.scattered(b), whole);
-    kept_.gather<S>(whole, x);
-  }
-
-  FactorizationPtr<S> inverse_;
-  const Selection& kept_;
-};
+// A product by columns of the whole matrix reads at most this many entries.
+constexpr double kMaxEntriesByColumns = 0x1p26;
 
 template <Scalar S>
 class Submatrix final : public Composite<S> {
@@ -119,7 +102,8 @@ class Submatrix final : public Composite<S> {
 
   FactorizationPtr<S> circulantInverse(const Rung& rung) const override {
     if (!isPrincipal()) return Composite<S>::circulantInverse(rung);
-    return std::make_unique<RestrictedInverse<S>>(scaledCirculantInverse(whole(), rung), rows_);
+    return renumbered(scaledCirculantInverse(whole(), rung), rows_.length(),
+                      positionsOf(rows_.size(), [this](Index k) { return rows_[k]; }));
   }
 
  private:
@@ -152,6 +136,31 @@ class Submatrix final : public Composite<S> {
       if (largestPart<S>(spread.low) > 0) product(adjoint, spread.low, image);
       for (Index k = 0; k < to.size(); ++k) extended::addAt<S>(k, image[to[k]], sum);
     };
+  }
+
+  // A block far from the diagonal of a kernel that decays may be any number of digits below the whole.
+  PreciseProduct<S> exactProduct() const override {
+    const double entries = static_cast<double>(this->columns()) * static_cast<double>(rows_.length());
+    if (entries > kMaxEntriesByColumns || !hasExactColumns()) return {};
+    return [this](bool adjoint, View<S> x, ExtendedSpan<S> sum) {
+      const Buffer<S> column(this->rows());
+      for (Index j = 0; j < this->columns(); ++j) {
+        if (!adjoint && x[j] == S{}) continue;
+        columnByParts(j, column);
+        addColumnShare<S>(adjoint, j, {column}, x, sum);
+      }
+    };
+  }
+
+  // One that came from a transform would differ from the precise product by the rounding of the whole.
+  bool hasExactColumns() const {
+    const auto unit = Buffer<S>::zeros(this->columns());
+    const Buffer<S> column(this->rows());
+    unit[0] = -1;
+    columnByParts(0, column);
+    const double size = norm2<S>(column);
+    preciseByParts(kMaxExtraBits)(false, unit, {column, Buffer<S>::zeros(column.size())});
+    return norm2<S>(column) <= 64 * kEpsilon * (size + kEpsilon * whole().norm());
   }
 
   Selection rows_;

@@ -55,18 +55,18 @@ bool factorColumns(DenseSpan<S> a, Index* pivots, double tiny) {
 }  // namespace
 
 template <Scalar S>
-bool factorLu(DenseSpan<S> a, std::vector<Index>& pivots, double tiny) {
+bool factorLu(DenseSpan<S> a, List<Index>& pivots, double tiny) {
   pivots.resize(a.columns());
   return factorColumns(a, pivots.data(), tiny);
 }
 
 template <Scalar S>
-void exchangeRows(DenseSpan<S> b, const std::vector<Index>& pivots) {
+void exchangeRows(DenseSpan<S> b, const List<Index>& pivots) {
   exchangeRows(b, pivots.data(), std::ssize(pivots));
 }
 
 template <Scalar S>
-void restoreRows(DenseSpan<S> b, const std::vector<Index>& pivots) {
+void restoreRows(DenseSpan<S> b, const List<Index>& pivots) {
   for (Index j = 0; j < b.columns(); ++j) {
     for (Index k = std::ssize(pivots) - 1; k >= 0; --k) b.column(j).swapEntries(k, pivots[k]);
   }
@@ -108,12 +108,12 @@ Dense<S> Lu<S>::inverse() const {
   return result;
 }
 
-template bool factorLu(DenseSpan<double>, std::vector<Index>&, double);
-template void exchangeRows(DenseSpan<double>, const std::vector<Index>&);
-template void restoreRows(DenseSpan<double>, const std::vector<Index>&);
-template bool factorLu(DenseSpan<Complex>, std::vector<Index>&, double);
-template void exchangeRows(DenseSpan<Complex>, const std::vector<Index>&);
-template void restoreRows(DenseSpan<Complex>, const std::vector<Index>&);
+template bool factorLu(DenseSpan<double>, List<Index>&, double);
+template void exchangeRows(DenseSpan<double>, const List<Index>&);
+template void restoreRows(DenseSpan<double>, const List<Index>&);
+template bool factorLu(DenseSpan<Complex>, List<Index>&, double);
+template void exchangeRows(DenseSpan<Complex>, const List<Index>&);
+template void restoreRows(DenseSpan<Complex>, const List<Index>&);
 template class Lu<double>;
 template class Lu<Complex>;
 

@@ -2,28 +2,27 @@
 // Backward stable unless the entries of U grow, which is rare.
 #pragma once
 
-#include <vector>
-
 #include "dense/dense.h"
+#include "runtime/list.h"
 
 namespace structsolve {
 
 // Factors a square or tall matrix in place, with one pivot row for each column. A zero pivot becomes `tiny`;
 // tells whether there was one.
 template <Scalar S>
-bool factorLu(DenseSpan<S> a, std::vector<Index>& pivots, double tiny);
+bool factorLu(DenseSpan<S> a, List<Index>& pivots, double tiny);
 
 // b ← P·b and b ← Pᵀ·b
 template <Scalar S>
-void exchangeRows(DenseSpan<S> b, const std::vector<Index>& pivots);
+void exchangeRows(DenseSpan<S> b, const List<Index>& pivots);
 template <Scalar S>
-void restoreRows(DenseSpan<S> b, const std::vector<Index>& pivots);
+void restoreRows(DenseSpan<S> b, const List<Index>& pivots);
 
 template <Scalar S>
 class Lu {
  public:
   Lu() = default;
-  // Factors in place. A tall matrix gives factors() and pivots(); the solves need a square one.
+  // Factors in place. A tall matrix gives factors(); the solves need a square one.
   explicit Lu(Dense<S> a);
 
   Index size() const { return factors_.columns(); }
@@ -41,8 +40,6 @@ class Lu {
 
   // U, and L below its unit diagonal.
   DenseView<S> factors() const { return factors_; }
-  // Step k exchanged rows k and pivots()[k].
-  const std::vector<Index>& pivots() const { return pivots_; }
   double bytes() const { return factors_.bytes() + static_cast<double>(pivots_.size() * sizeof(Index)); }
 
   // Multiplies a LogDeterminant by det A.
@@ -54,7 +51,8 @@ class Lu {
 
  private:
   Dense<S> factors_;
-  std::vector<Index> pivots_;
+  // Step k exchanged rows k and pivots_[k].
+  List<Index> pivots_;
   bool isSingular_ = false;
 };
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dense/dense.h"
+#include "runtime/list.h"
 
 namespace structsolve {
 
@@ -22,7 +23,7 @@ class Qr {
   // rank() × columns, with zeros below the diagonal, which may be of any sign or phase.
   DenseView<S> r() const { return r_; }
   // Column j of A·P is column order()[j] of A. Empty without pivoting.
-  const std::vector<Index>& order() const { return order_; }
+  const List<Index>& order() const { return order_; }
 
   // b ← Q·b and b ← Q*·b, with the square Q.
   void applyQ(DenseSpan<S> b) const { apply(Form::kPlain, b); }
@@ -50,7 +51,7 @@ class Qr {
   Dense<S> r_;
   // The triangles T of the blocks I − V·T·V*, side by side.
   Dense<S> weights_;
-  std::vector<Index> order_;
+  List<Index> order_;
 };
 
 }  // namespace structsolve

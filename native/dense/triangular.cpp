@@ -13,11 +13,9 @@ constexpr Index kScalarSteps = 4;
 // Right sides are transposed onto the stack this many at a time.
 constexpr Index kSidesAtOnce = 64;
 
-bool isUnit(Triangle triangle) { return triangle == Triangle::kUnitLower || triangle == Triangle::kUnitUpper; }
-
 template <Scalar S>
 bool actsAsLower(Triangle triangle, const Operand<S>& t) {
-  return (triangle == Triangle::kLower || triangle == Triangle::kUnitLower) == t.isPlain();
+  return (triangle != Triangle::kUpper) == t.isPlain();
 }
 
 struct Range {
@@ -72,7 +70,7 @@ void solveTriangular(Triangle triangle, OperandOf<S> t, Span<S> b) {
       const Index i = forward ? step : count - 1 - step;
       S sum = x[i];
       for (Index j = forward ? 0 : i + 1; j < (forward ? i : count); ++j) sum -= corner(i, j) * S(x[j]);
-      x[i] = isUnit(triangle) ? sum : sum / corner(i, i);
+      x[i] = triangle == Triangle::kUnitLower ? sum : sum / corner(i, i);
     }
     if (t.isPlain() && after.count > 0) addProduct(S{-1}, part(t, after, now), x, b.slice(after.start, after.count));
   }
@@ -96,7 +94,7 @@ void divideByTriangular(Triangle triangle, OperandOf<S> t, DenseSpan<S> b) {
   if (b.empty()) return;
   const bool lower = actsAsLower(triangle, t);
   if (b.columns() <= kSmallTriangle) {
-    return dispatch([&]<Level L>() { FactorKernels<L, S>::divide(t, lower, isUnit(triangle), b); });
+    return dispatch([&]<Level L>() { FactorKernels<L, S>::divide(t, lower, triangle == Triangle::kUnitLower, b); });
   }
   const auto [first, second] = halves(b.columns(), !lower);
   const DenseSpan<S> known = b.columnRange(first.start, first.count);

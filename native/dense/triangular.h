@@ -6,7 +6,7 @@
 
 namespace structsolve {
 
-enum class Triangle : std::uint8_t { kLower, kUpper, kUnitLower, kUnitUpper };
+enum class Triangle : std::uint8_t { kLower, kUpper, kUnitLower };
 
 // b ← t⁻¹·b
 template <Scalar S>

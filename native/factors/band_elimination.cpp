@@ -36,8 +36,11 @@ Span<S> aboveDiagonal(const Skyline<S>& triangle, Index k) {
 }  // namespace
 
 template <Scalar S>
-bool passesAsHermitian(const Matrix<S>& matrix, double tolerance) {
-  return asymmetryOf(matrix) <= tolerance;
+bool isHermitianBand(const Matrix<S>& matrix) {
+  // A few large rows must not hide the rest.
+  const Balanced<S>* even = matrix.balanced(Aim::kRows);
+  if (even == nullptr) return asymmetryOf(matrix) <= kRoundingMismatch;
+  return actsAsHermitian(matrix, kRoundingMismatch, even->scaling.rows);
 }
 
 template <Scalar S>
@@ -87,8 +90,8 @@ Factor<S> bandCholesky(const Matrix<S>& matrix, const Limits& limits) {
   return std::move(u).intoAdjoint();
 }
 
-template bool passesAsHermitian(const Matrix<double>&, double);
-template bool passesAsHermitian(const Matrix<Complex>&, double);
+template bool isHermitianBand(const Matrix<double>&);
+template bool isHermitianBand(const Matrix<Complex>&);
 template Elimination<double> bandLdu(const Matrix<double>&, const Limits&);
 template Elimination<Complex> bandLdu(const Matrix<Complex>&, const Limits&);
 template Factor<double> bandCholesky(const Matrix<double>&, const Limits&);

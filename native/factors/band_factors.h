@@ -22,9 +22,9 @@ void forEntries(const Matrix<S>& matrix, const Visit& visit) {
   }
 }
 
-// By a probe, which sees what a rounding error of the whole matrix could not explain.
+// Up to rounding, by a probe.
 template <Scalar S>
-bool passesAsHermitian(const Matrix<S>& matrix, double tolerance = kRoundingMismatch);
+bool isHermitianBand(const Matrix<S>& matrix);
 
 template <Scalar S>
 Elimination<S> bandLdu(const Matrix<S>& matrix, const Limits& limits);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "banded/bandwidths.h"
 #include "factors/band_factors.h"
 #include "factors/rotation.h"
 #include "runtime/task.h"
@@ -14,15 +15,6 @@ namespace {
 
 // It balances the growth of the two kinds of pivot.
 constexpr double kPivotRatio = 0.525;
-
-// The order 0, n − 1, 1, n − 2, … turns a band that wraps around into one of twice the width.
-struct Ordering {
-  Index size;
-  bool folded;
-
-  Index placeOf(Index i) const { return !folded ? i : 2 * i < size ? 2 * i : 2 * (size - i) - 1; }
-  Index rowAt(Index place) const { return !folded ? place : place % 2 == 0 ? place / 2 : size - (place + 1) / 2; }
-};
 
 // Variables hold slots of a dense Hermitian window. A free slot's row and column are zero.
 template <Scalar S>
@@ -163,12 +155,12 @@ ProbedInertia bandInertia(const Matrix<S>& matrix, double shift, const Limits& l
   Index widths[2]{1, 1};
   forEntries(matrix, [&](Index i, Index j, S) {
     for (const bool folded : {false, true}) {
-      const Ordering ordering{n, folded};
+      const Folding ordering{n, folded};
       Index& width = widths[folded ? 1 : 0];
       width = std::max(width, std::abs(ordering.placeOf(i) - ordering.placeOf(j)));
     }
   });
-  const Ordering ordering{n, widths[1] < widths[0]};
+  const Folding ordering{n, widths[1] < widths[0]};
   const Index width = std::min(widths[0], widths[1]);
   limits.requireRoom(bytesOf<S>(9 * static_cast<double>(width) * static_cast<double>(width)));
 
@@ -182,7 +174,7 @@ ProbedInertia bandInertia(const Matrix<S>& matrix, double shift, const Limits& l
     front.advance(count);
     for (Index i = 0; i < count; ++i) {
       double diagonal = 0;
-      listRow(ordering.rowAt(first + i), entries);
+      listRow(ordering.indexAt(first + i), entries);
       for (const auto& [row, column, value] : entries) {
         const Index j = ordering.placeOf(column) - first;
         if (j == i) diagonal = real(value);

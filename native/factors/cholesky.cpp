@@ -144,7 +144,7 @@ template <Scalar S>
 Factor<S> choleskyOf(const Matrix<S>& matrix, bool stores, const Limits& limits) {
   requireSquare(matrix, "cholesky");
   if (matrix.sparseRows()) {
-    if (!passesAsHermitian(matrix)) failAsNotHermitian("cholesky", "use ldu");
+    if (!isHermitianBand(matrix)) failAsNotHermitian("cholesky", "use ldu");
     const Factor<S> l = bandCholesky(matrix, limits);
     limits.requireProbe(probeFactors(matrix, productOf<S>({l, adjointOf(l)})), "pass a larger tolerance");
     return l;
@@ -159,7 +159,7 @@ Factor<S> choleskyOf(const Matrix<S>& matrix, bool stores, const Limits& limits)
   }
   if (const auto generator = hankelLikeGeneratorOf(matrix)) {
     // Its generator is not Hermitian by construction, so it may be as far off as the factor may.
-    if (!passesAsHermitian(matrix, limits.tolerance())) failAsNotHermitian("cholesky", "use factor");
+    if (!(asymmetryOf(matrix) <= limits.tolerance())) failAsNotHermitian("cholesky", "use factor");
     if constexpr (kIsComplex<S>) {
       return factorFrom(matrix, traversalByEntries(matrix, limits), stores, limits);
     } else {

@@ -210,7 +210,7 @@ void butterfly(Arguments& in, Results& out) {
 template <Scalar S>
 Inertia inertiaOf(const Matrix<S>& matrix, double negligible, const Limits& limits) {
   const bool isBand = static_cast<bool>(matrix.sparseRows());
-  if (isBand && !passesAsHermitian(matrix)) failAsNotHermitian("inertia", "only such a matrix has one");
+  if (isBand && !isHermitianBand(matrix)) failAsNotHermitian("inertia", "only such a matrix has one");
   const auto count = [&](double shift) {
     const ProbedInertia result = isBand ? bandInertia(matrix, shift, limits) : inertiaByPivoting(matrix, shift);
     limits.requireProbe(result.error,
@@ -245,7 +245,7 @@ void inertia(Arguments& in, Results& out) {
 }
 
 const RoutineEntry lduEntry{"ldu", flushedRoutine<ldu<double>, ldu<Complex>>};
-const RoutineEntry factorRoutinesBlockEntry{"blockLdu", flushedRoutine<blockLdu<double>, blockLdu<Complex>>};
+const RoutineEntry blockLduEntry{"blockLdu", flushedRoutine<blockLdu<double>, blockLdu<Complex>>};
 const RoutineEntry udlEntry{"inverseUdl", flushedRoutine<inverseUdl<double>, inverseUdl<Complex>>};
 const RoutineEntry qrEntry{"qr", flushedRoutine<qr<double>, qr<Complex>>};
 const RoutineEntry butterflyEntry{"butterfly", flushedRoutine<butterfly<double>, butterfly<Complex>>};

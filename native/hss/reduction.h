@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "dense/dense.h"
+#include "runtime/list.h"
 #include "solve/log_determinant.h"
 
 namespace structsolve::hss {
@@ -50,7 +51,7 @@ class Reduction {
   // R with the reflections below it, or the top or its LU factors above W.
   DenseSpan<Complex> factors_;
   std::vector<double> weights_;
-  std::vector<Index> pivots_;
+  List<Index> pivots_;
   bool metZero_ = false;
 };
 

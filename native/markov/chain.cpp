@@ -98,6 +98,12 @@ Buffer<double> rowSums(DenseView<double> a) {
   return sums;
 }
 
+Buffer<double> rowSums(DenseView<double> a, DenseView<double> b) {
+  Buffer<double> sums = rowSums(a);
+  addMultiple<double>(1, rowSums(b), sums);
+  return sums;
+}
+
 void balanceDiagonal(DenseSpan<double> a, View<double> leak) {
   for (Index i = 0; i < a.rows(); ++i) a(i, i) = leak.empty() ? 0 : leak[i];
   const Buffer<double> sums = rowSums(a);

@@ -20,6 +20,8 @@ Blocks readChainBlocks(Arguments& in, Index phases, bool continuous, Index falls
 void balanceDiagonal(DenseSpan<double> a, View<double> leak = {});
 
 Buffer<double> rowSums(DenseView<double> a);
+// Of the two side by side.
+Buffer<double> rowSums(DenseView<double> a, DenseView<double> b);
 
 // Rounding can leave an entry that must not be negative just below zero.
 void clampNegative(Span<double> values);

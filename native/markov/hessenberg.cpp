@@ -30,13 +30,19 @@ class BlockHessenberg final : public Matrix<S> {
   void applyAdjoint(View<S> x, Span<S> y) const override { convolution_.applyAdjoint(x, y); }
   double bytes() const override { return 2 * convolution_.bytes(); }
 
-  void column(Index j, Span<S> entries) const override {
+  // Calls visit(first row, entries) on the part of column j in each block.
+  template <class Visit>
+  void forColumnParts(Index j, const Visit& visit) const {
     const Index m = blocks_.height();
-    setZero(entries);
     for (Index k = 0; k < blocks_.length(); ++k) {
       const Index row = j / m + 1 - k;
-      if (row >= 0 && row < count()) copy(blocks_[k].column(j % m), entries.slice(row * m, m));
+      if (row >= 0 && row < count()) visit(row * m, blocks_[k].column(j % m));
     }
+  }
+
+  void column(Index j, Span<S> entries) const override {
+    setZero(entries);
+    forColumnParts(j, [&](Index first, View<S> part) { copy(part, entries.slice(first, part.size())); });
   }
 
   PreciseProduct<S> preciseProduct(int bits) const override { return convolution_.preciseProduct(bits); }
@@ -97,14 +103,11 @@ Method<S> bandMethod(const BlockHessenberg<S>& a, const Rung& /*rung*/) {
   const Index m = blocks.height();
   const Index lower = 2 * m - 1;
   const Index upper = (blocks.length() - 1) * m - 1;
-  const auto factor = [=, &a, &blocks] {
+  const auto factor = [=, &a] {
     BandMatrix<S> band(a.rows(), lower, upper);
     for (Index j = 0; j < a.rows(); ++j) {
       checkpoint();
-      for (Index k = 0; k < blocks.length(); ++k) {
-        const Index row = j / m + 1 - k;
-        if (row >= 0 && row < a.count()) copy(blocks[k].column(j % m), band.below(row * m, j, m));
-      }
+      a.forColumnParts(j, [&](Index first, View<S> part) { copy(part, band.below(first, j, m)); });
     }
     return std::make_unique<BandLu<S>>(std::move(band));
   };

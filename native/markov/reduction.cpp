@@ -1,6 +1,8 @@
 #include "markov/reduction.h"
 
 #include "dense/product.h"
+#include "markov/chain.h"
+#include "runtime/powers.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
 
@@ -66,25 +68,13 @@ double inverseSize(const MatrixSeries<S>& a) {
   return lu.isSingular() ? kInfinity : largestPart(lu.inverse().entries());
 }
 
-// Sets the diagonal of `block` so that each of its rows, with those of the others, sums to zero.
-template <Scalar S>
-void balance(DenseSpan<S> block, std::initializer_list<DenseView<S>> others) {
-  for (Index i = 0; i < block.rows(); ++i) block(i, i) = 0;
-  const auto sums = Buffer<S>::zeros(block.rows());
-  for (Index j = 0; j < block.columns(); ++j) {
-    addMultiple(S{1}, block.column(j), sums);
-    for (const DenseView<S>& other : others) addMultiple(S{1}, other.column(j), sums);
-  }
-  for (Index i = 0; i < block.rows(); ++i) block(i, i) = -sums[i];
-}
-
-template <Scalar S>
-void restoreRowSums(BorderedHessenberg<S>& h) {
+void restoreRowSums(BorderedHessenberg<double>& h) {
   h.body.resize(std::max<Index>(h.body.length(), 2));
   h.lastColumn.resize(std::max<Index>(h.lastColumn.length(), 1));
-  balance<S>(h.lastColumn[0], {h.body[0]});
-  balance<S>(h.body[1], {h.body[0], coefficientOf(h.lastColumn, 1)[0]});
-  balance<S>(h.firstRow[0], {coefficientOf(h.firstRow.select(1, 1, h.inner - 1).tailSums(), 0)[0], h.corner});
+  balanceDiagonal(h.lastColumn[0], rowSums(h.body[0]));
+  balanceDiagonal(h.body[1], rowSums(h.body[0], coefficientOf(h.lastColumn, 1)[0]));
+  balanceDiagonal(h.firstRow[0],
+                  rowSums(coefficientOf(h.firstRow.select(1, 1, h.inner - 1).tailSums(), 0)[0], h.corner));
 }
 
 }  // namespace
@@ -93,7 +83,9 @@ template <Scalar S>
 HessenbergReduction<S>::HessenbergReduction(BorderedHessenberg<S> h) : height_(h.corner.rows()) {
   const SubnormalMode flush(SubnormalMode::kFlush);
   while (h.inner > 1) {
-    if (h.conservative) restoreRowSums(h);
+    if constexpr (!kIsComplex<S>) {
+      if (h.conservative) restoreRowSums(h);
+    }
     // An even number of blocks first loses one. The end that a chain drifts towards has a nearly singular block.
     const Stage& stage = stages_.emplace_back(h.inner % 2 == 0                                      ? halve(h)
                                               : inverseSize(h.firstRow) < inverseSize(h.lastColumn) ? dropFirst(h)
@@ -123,12 +115,7 @@ MatrixSeries<S> HessenbergReduction<S>::invert(const Series& pivot, Index count)
   if (pivot.length() == 0) fail(Code::kBreakdown, "cyclic reduction met a singular block");
   LogDeterminant<S> block;
   Lu<S>(Dense<S>::copyOf(pivot[0])).multiplyDeterminant(block);
-  S sign = 1;
-  S square = block.sign();
-  for (Index rest = count; rest > 0; rest /= 2, square = phase(square * square)) {
-    if (rest % 2 == 1) sign *= square;
-  }
-  determinant_.multiplyByLog(sign, static_cast<double>(count) * block.logAbs());
+  determinant_.multiplyByLog(signPower(block.sign(), count), static_cast<double>(count) * block.logAbs());
   return pivot.reciprocal(count);
 }
 

@@ -22,7 +22,7 @@ struct BorderedHessenberg {
   MatrixSeries<S> firstRow;
   MatrixSeries<S> lastColumn;
   Dense<S> corner;
-  // The rows sum to zero, as a generator's do. Each step then restores that, lest the error grow fourfold a step.
+  // The rows are real and sum to zero, as a generator's do. Each step restores that, or the error would grow fourfold.
   bool conservative = false;
 };
 

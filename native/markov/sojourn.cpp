@@ -55,12 +55,6 @@ void invertInPlace(DenseSpan<double> a, Span<double> leak) {
   addProduct(1.0, exits, back, first);
 }
 
-Buffer<double> sumsOfRows(DenseView<double> a, DenseView<double> b) {
-  Buffer<double> sums = rowSums(a);
-  addMultiple<double>(1, rowSums(b), sums);
-  return sums;
-}
-
 // Whether `update` changes no entry of `total` off the diagonal, which is never read.
 bool isNegligible(DenseView<double> update, DenseView<double> total) {
   for (Index j = 0; j < total.columns(); ++j) {
@@ -113,7 +107,7 @@ std::pair<Dense<double>, Index> passageWithoutSubtraction(const Blocks& chain) {
   const Dense<double> lowest = movesBy(0);
   Index steps = 0;
   for (; steps < kMaxDoublings; ++steps) {
-    const Dense<double> times = sojournTimes(local, sumsOfRows(down, up));
+    const Dense<double> times = sojournTimes(local, rowSums(down, up));
     const Dense<double> falls = product(times, down);
     const Dense<double> rises = product(times, up);
     const Dense<double> returns = product(up, falls);
@@ -126,7 +120,7 @@ std::pair<Dense<double>, Index> passageWithoutSubtraction(const Blocks& chain) {
     down = product(down, falls);
     up = product(up, rises);
   }
-  const Dense<double> times = sojournTimes(lowest, sumsOfRows(firstDown, up));
+  const Dense<double> times = sojournTimes(lowest, rowSums(firstDown, up));
   return {product(times.block(0, 0, m, m), chain[0]), steps};
 }
 

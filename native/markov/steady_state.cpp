@@ -132,14 +132,13 @@ Distribution infiniteDistribution(const BoundedChain& chain, const Drift& drift,
   const Blocks lowestFirst = rates.reversed();
   const Index window = std::max(rates.length(), fromBoundary.length());
   const double spread = 1 + result.mean + std::sqrt(result.variance);
+  // Above 30 times the mean, a geometric tail is negligible.
+  const double expected = levels > 0 ? static_cast<double>(levels) : 30 * result.mean / height;
   Index quiet = 0;
   Index j = 1;
   for (; levels > 0 ? j <= levels : quiet <= window; ++j) {
     if (j % 256 == 0) checkpoint();
-    if (std::max<double>(
-            {static_cast<double>(j), static_cast<double>(levels), levels > 0 ? 0 : 30 * result.mean / height}) *
-            m >
-        kMaxProbabilities) {
+    if (std::max(static_cast<double>(j), expected) * static_cast<double>(m) > kMaxProbabilities) {
       fail(Code::kTooLarge, "the distribution needs more than ", kMaxProbabilities, " numbers; ask for fewer levels");
     }
     if ((j + 1) * m > pi.size()) {

@@ -1,4 +1,4 @@
-// An ARMA model as a linear system, for use outside its covariance.
+// The model x[t] = Σ ar[k]·x[t − 1 − k] + e[t] + Σ ma[k]·e[t − 1 − k] as a linear system of order max(p, q).
 #pragma once
 
 #include "dense/dense.h"

@@ -4,6 +4,7 @@
 #include "quasiseparable/quasiseparable.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/algebra.h"
 #include "solve/band_lu.h"
 #include "solve/least_squares/factors.h"
 #include "solve/registry.h"
@@ -23,6 +24,7 @@ struct BandLayout {
   Index lowerState(Index k) const { return entry(k) + 1; }
   Index below() const { return lowerOrder == 0 ? 0 : stride() + lowerOrder - 1; }
   Index above() const { return upperOrder == 0 ? 0 : stride() + upperOrder - 1; }
+  Index augmentedWidth() const { return 2 * std::max(below(), above()) + 1; }
 };
 
 // The states' own block is unit triangular in each direction, so the band matrix has the determinant of A.
@@ -57,87 +59,51 @@ BandMatrix<S> embed(const Quasiseparable<S>& a, BandLayout at) {
   return band;
 }
 
+// The band's unknowns come in `halves` interleaved sets, each with the layout.
 template <Scalar S>
-class EmbeddedLu final : public Factorization<S> {
- public:
-  EmbeddedLu(const Quasiseparable<S>& a, BandLayout at) : at_(at), lu_(embed(a, at)) {}
-
-  void solve(View<S> b, Span<S> x) const override { solveWith(&BandLu<S>::solve, b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { solveWith(&BandLu<S>::solveAdjoint, b, x); }
-  std::optional<LogDeterminant<S>> logDeterminant() const override { return lu_.logDeterminant(); }
-  double bytes() const override { return lu_.bytes(); }
-
- private:
-  void solveWith(void (BandLu<S>::*solver)(View<S>, Span<S>) const, View<S> b, Span<S> x) const {
-    const auto whole = Buffer<S>::zeros(b.size() * at_.stride());
-    for (Index k = 0; k < b.size(); ++k) whole[at_.entry(k)] = b[k];
-    (lu_.*solver)(whole, whole);
-    for (Index k = 0; k < b.size(); ++k) x[k] = whole[at_.entry(k)];
-  }
-
-  BandLayout at_;
-  BandLu<S> lu_;
-};
+FactorizationPtr<S> factorEmbedded(BandMatrix<S> band, BandLayout at, Index halves) {
+  const Index size = band.size();
+  const Index n = size / at.stride() / halves;
+  return renumbered<S>(std::make_unique<BandLu<S>>(std::move(band)), size,
+                       positionsOf(halves * n, [&](Index k) { return halves * at.entry(k % n) + k / n; }));
+}
 
 template <Scalar S>
 Method<S> bandMethod(const Quasiseparable<S>& a, const Rung& /*rung*/) {
   const BandLayout at{a.lower().order, a.upper().order};
   const double normalForms = bytesOf<S>(static_cast<double>(a.rows() * at.stride() * at.stride()));
   return {.bytes = BandLu<S>::bytesFor(a.rows() * at.stride(), at.below(), at.above()) + normalForms,
-          .factor = [&a, at] { return std::make_unique<EmbeddedLu<S>>(a, at); },
+          .factor = [&a, at] { return factorEmbedded(embed(a, at), at, 1); },
           .stable = true};
 }
 
 // [α·I, A; A*, −λ²/α·I], as the band of A and its adjoint with their unknowns in turn.
 template <Scalar S>
-class AugmentedBandLu final : public Factorization<S> {
- public:
-  AugmentedBandLu(const Quasiseparable<S>& a, BandLayout at, double weight, double damping)
-      : at_(at), lu_(augment(embed(a, at), at, weight, damping)) {}
-
-  static Index width(BandLayout at) { return 2 * std::max(at.below(), at.above()) + 1; }
-
-  void solve(View<S> b, Span<S> x) const override {
-    const Index n = b.size() / 2;
-    const auto place = [&](Index k) { return 2 * at_.entry(k % n) + k / n; };
-    const auto whole = Buffer<S>::zeros(b.size() * at_.stride());
-    for (Index k = 0; k < b.size(); ++k) whole[place(k)] = b[k];
-    lu_.solve(whole, whole);
-    for (Index k = 0; k < b.size(); ++k) x[k] = whole[place(k)];
-  }
-  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
-  double bytes() const override { return lu_.bytes(); }
-
- private:
-  static BandMatrix<S> augment(const BandMatrix<S>& plain, BandLayout at, double weight, double damping) {
-    BandMatrix<S> band(2 * plain.size(), width(at), width(at));
-    for (Index j = 0; j < plain.size(); ++j) {
-      checkpoint();
-      for (Index i = std::max<Index>(j - plain.upper(), 0); i < std::min(j + plain.lower() + 1, plain.size()); ++i) {
-        band(2 * i, 2 * j + 1) = S(plain(i, j));
-        band(2 * j + 1, 2 * i) = conj(S(plain(i, j)));
-      }
-      if (j != at.entry(j / at.stride())) continue;
-      band(2 * j, 2 * j) = weight;
-      band(2 * j + 1, 2 * j + 1) = -damping * (damping / weight);
+BandMatrix<S> augment(const BandMatrix<S>& plain, BandLayout at, double weight, double damping) {
+  BandMatrix<S> band(2 * plain.size(), at.augmentedWidth(), at.augmentedWidth());
+  for (Index j = 0; j < plain.size(); ++j) {
+    checkpoint();
+    for (Index i = std::max<Index>(j - plain.upper(), 0); i < std::min(j + plain.lower() + 1, plain.size()); ++i) {
+      band(2 * i, 2 * j + 1) = S(plain(i, j));
+      band(2 * j + 1, 2 * i) = conj(S(plain(i, j)));
     }
-    return band;
+    if (j != at.entry(j / at.stride())) continue;
+    band(2 * j, 2 * j) = weight;
+    band(2 * j + 1, 2 * j + 1) = -damping * (damping / weight);
   }
-
-  BandLayout at_;
-  BandLu<S> lu_;
-};
+  return band;
+}
 
 template <Scalar S>
 LeastSquaresMethod<S> augmentedBandMethod(const Quasiseparable<S>& a, const Rung& rung) {
   const BandLayout at{a.lower().order, a.upper().order};
-  const Index width = AugmentedBandLu<S>::width(at);
+  const Index width = at.augmentedWidth();
   return {.bytes = bandMethod(a, rung).bytes + BandLu<S>::bytesFor(2 * a.rows() * at.stride(), width, width) +
                    leastSquaresBytes(a),
           .factor =
               [&a, at, damping = rung.settings.damping] {
                 const double weight = augmentedWeight(a.norm(), damping);
-                return augmentedFactors<S>(std::make_unique<AugmentedBandLu<S>>(a, at, weight, damping), weight);
+                return augmentedFactors<S>(factorEmbedded(augment(embed(a, at), at, weight, damping), at, 2), weight);
               },
           .stable = true,
           .maxRefinements = 20};

@@ -141,7 +141,13 @@ Buffer<S> diagonalByCholesky(const RealizedCholesky<S>& factors) {
   return diagonal;
 }
 
-}  // namespace
+// L + D + U*, with a step for each row. Both realizations are empty when only the diagonal was asked for.
+template <Scalar S>
+struct RealizedInverse {
+  Buffer<S> diagonal;
+  Realization<S> lower;
+  Realization<S> upper;
+};
 
 template <Scalar S>
 RealizedInverse<S> realizeInverse(const Quasiseparable<S>& a, const Settings& settings, bool diagonalOnly) {
@@ -196,26 +202,6 @@ RealizedInverse<S> realizeInverse(const Quasiseparable<S>& a, const Settings& se
   return x;
 }
 
-template <Scalar S>
-Buffer<S> quasiseparableInverseDiagonal(const Quasiseparable<S>& a, const Settings& settings) {
-  if (a.isHermitian()) {
-    requireMemory("the Cholesky factor", a.bytes() + bytesOf<S>(2.0 * a.rows() * (1 + a.lower().order)), settings);
-    try {
-      return diagonalByCholesky(realizeCholesky(a));
-    } catch (const Error& error) {
-      if (!allowsNextRung(error)) throw;
-    }
-  }
-  return realizeInverse(a, settings, true).diagonal;
-}
-
-template Buffer<double> quasiseparableInverseDiagonal(const Quasiseparable<double>&, const Settings&);
-template Buffer<Complex> quasiseparableInverseDiagonal(const Quasiseparable<Complex>&, const Settings&);
-template RealizedInverse<double> realizeInverse(const Quasiseparable<double>&, const Settings&, bool);
-template RealizedInverse<Complex> realizeInverse(const Quasiseparable<Complex>&, const Settings&, bool);
-
-namespace {
-
 // Lists the relative error of a product with it, its diagonal and its realizations: one if the matrix is Hermitian.
 template <Scalar S>
 void listInverse(const Quasiseparable<S>& a, const Ladder& ladder, Results& out) {
@@ -225,7 +211,7 @@ void listInverse(const Quasiseparable<S>& a, const Ladder& ladder, Results& out)
   if (solveCertified<S>(a, ladder, b, expected).singular) {
     fail(Code::kSingular, "the matrix is singular to working precision, so it has no inverse");
   }
-  RealizedInverse<S> x = realizeInverse(a, ladder.settings);
+  RealizedInverse<S> x = realizeInverse(a, ladder.settings, false);
   if (kIsComplex<S> && a.isHermitian()) setZero(x.diagonal.imagPart());
   for (const Span<S> part : {Span<S>(x.diagonal), Span<S>(x.lower.input), Span<S>(x.upper.output)}) {
     scaleByPowerOfTwo(-a.exponent(), part, part);
@@ -252,4 +238,21 @@ void quasiseparableInverse(Arguments& in, Results& out) {
 const RoutineEntry quasiseparableInverseEntry{"quasiseparableInverse", quasiseparableInverse};
 
 }  // namespace
+
+template <Scalar S>
+Buffer<S> quasiseparableInverseDiagonal(const Quasiseparable<S>& a, const Settings& settings) {
+  if (a.isHermitian()) {
+    requireMemory("the Cholesky factor", a.bytes() + bytesOf<S>(2.0 * a.rows() * (1 + a.lower().order)), settings);
+    try {
+      return diagonalByCholesky(realizeCholesky(a));
+    } catch (const Error& error) {
+      if (!allowsNextRung(error)) throw;
+    }
+  }
+  return realizeInverse(a, settings, true).diagonal;
+}
+
+template Buffer<double> quasiseparableInverseDiagonal(const Quasiseparable<double>&, const Settings&);
+template Buffer<Complex> quasiseparableInverseDiagonal(const Quasiseparable<Complex>&, const Settings&);
+
 }  // namespace structsolve

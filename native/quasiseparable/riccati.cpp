@@ -5,6 +5,7 @@
 #include "quasiseparable/riccati.h"
 
 #include "dense/product.h"
+#include "runtime/powers.h"
 #include "runtime/system.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
@@ -175,7 +176,10 @@ class RiccatiFactors final : public Factorization<S> {
       inversePivots_[k] = S{1} / pivot;
       determinant_.multiply(pivot);
       steps_ = k + 1;
-      if (k >= settled && step.hasConverged()) return multiplyDeterminantByPower(pivot, n - steps_);
+      if (k < settled || !step.hasConverged()) continue;
+      const Index rest = n - steps_;
+      return determinant_.multiplyByLog(signPower(phase(pivot), rest),
+                                        static_cast<double>(rest) * std::log(abs(pivot)));
     }
   }
 
@@ -186,15 +190,6 @@ class RiccatiFactors final : public Factorization<S> {
     if (!isFinite(pivot) || !(abs1(pivot) > 1e-290)) {
       fail(Code::kBreakdown, "the leading minor of order ", order, " is singular; method 'band-lu' pivots past it");
     }
-  }
-
-  void multiplyDeterminantByPower(S pivot, Index power) {
-    S sign = 1;
-    S square = phase(pivot);
-    for (Index rest = power; rest > 0; rest /= 2, square = phase(square * square)) {
-      if (rest % 2 == 1) sign *= square;
-    }
-    determinant_.multiplyByLog(sign, static_cast<double>(power) * std::log(abs(pivot)));
   }
 
   void reserve(Index steps) {

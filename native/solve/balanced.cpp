@@ -5,7 +5,7 @@
 #include "runtime/list.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 #include "solve/forwarding.h"
 
 namespace structsolve {

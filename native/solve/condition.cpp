@@ -2,7 +2,7 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 #include "solve/ladder.h"
 #include "solve/refinement.h"
 
@@ -59,7 +59,7 @@ InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& fa
   const double root = std::sqrt(static_cast<double>(a.rows()));
   const bool weighted = !question.left.empty() || !question.right.empty();
   const AdjointOperator<S> adjoint(a);
-  const AdjointFactorization<S> adjointFactors(factors);
+  const FactorizationPtr<S> ofAdjoint = adjointFactors(borrowed(factors));
   Buffer<S> b = randomVector<S>(a.rows(), 2);
   Buffer<S> x = Buffer<S>::zeros(a.rows());
   normalize(b);
@@ -74,7 +74,7 @@ InverseNorm estimateInverseNorm(const Operator<S>& a, const Factorization<S>& fa
     // Weights may magnify any part of the residual.
     const System<S> system{.b = b, .x = x, .enough = weighted ? 0 : kMaxUnseenShare / root / 2};
     const Refined refined = plain ? solveAsFarAsNeeded<S>(a, factors, system, maxRefinements)
-                                  : solveAsFarAsNeeded<S>(adjoint, adjointFactors, system, maxRefinements);
+                                  : solveAsFarAsNeeded<S>(adjoint, *ofAdjoint, system, maxRefinements);
     if (!isFinite(refined.norms.x)) return {kInfinity, kInfinity};
     const bool stable = refined.backwardError <= kStableError;
     if (!(refined.norms.residual * root <= kMaxUnseenShare || stable)) sure = false;

@@ -1,5 +1,6 @@
 #include "solve/given_preconditioner.h"
 
+#include "solve/algebra.h"
 #include "solve/balanced.h"
 #include "solve/factored.h"
 #include "solve/krylov.h"
@@ -11,28 +12,15 @@ namespace {
 
 constexpr double kMaxAsymmetry = 1e-12;
 
-// The factors of a Factored<Own>, which outlives this. Real ones take the parts of a complex vector in turn.
+// Real factors may serve a complex matrix.
 template <Scalar S, Scalar Own>
-class LentFactors final : public Factorization<S> {
- public:
-  explicit LentFactors(const Factorization<Own>& factors) : factors_(factors) {}
-
-  void solve(View<S> b, Span<S> x) const override { byParts(&Factorization<Own>::solve, b, x); }
-  void solveAdjoint(View<S> b, Span<S> x) const override { byParts(&Factorization<Own>::solveAdjoint, b, x); }
-  double bytes() const override { return 0; }
-
- private:
-  void byParts(void (Factorization<Own>::*verb)(View<Own>, Span<Own>) const, View<S> b, Span<S> x) const {
-    if constexpr (std::is_same_v<S, Own>) {
-      (factors_.*verb)(b, x);
-    } else {
-      (factors_.*verb)(b.realPart(), x.realPart());
-      (factors_.*verb)(b.imagPart(), x.imagPart());
-    }
+FactorizationPtr<S> borrowedAs(const Factorization<Own>& factors) {
+  if constexpr (std::is_same_v<S, Own>) {
+    return borrowed(factors);
+  } else {
+    return complexFactors(borrowed(factors));
   }
-
-  const Factorization<Own>& factors_;
-};
+}
 
 // (M*·M)⁻¹ from the factors of M.
 template <Scalar S>
@@ -76,7 +64,7 @@ GivenPreconditioner<S>::GivenPreconditioner(const Matrix<S>& a, const Balanced<S
 template <Scalar S>
 FactorizationPtr<S> GivenPreconditioner<S>::borrow() const {
   return withFactored<S>(*factors_, []<Scalar Own>(const Factored<Own>& factored) -> FactorizationPtr<S> {
-    auto lent = std::make_unique<LentFactors<S, Own>>(*factored.current().factors);
+    auto lent = borrowedAs<S>(*factored.current().factors);
     const Balanced<Own>* even = factored.matrix().balanced();
     if (even == nullptr) return lent;
     return rescaled<S>(std::move(lent), even->scaling.inverse(), even->matrix->exponent(), factored.matrix().rows());

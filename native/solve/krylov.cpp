@@ -9,7 +9,7 @@
 
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 #include "solve/balanced.h"
 #include "solve/gmres.h"
 #include "solve/refinement.h"
@@ -167,9 +167,8 @@ class Iteration final : public Factorization<S> {
   void solve(View<S> b, Span<S> x) const override { iterate(a_, preconditioner_.get(), scaling_, {b, x}); }
 
   void solveAdjoint(View<S> b, Span<S> x) const override {
-    std::optional<AdjointFactorization<S>> preconditioner;
-    if (preconditioner_) preconditioner.emplace(*preconditioner_);
-    iterate(AdjointOperator<S>(a_), preconditioner ? &*preconditioner : nullptr, scaling_.transposed(), {b, x});
+    const FactorizationPtr<S> preconditioner = preconditioner_ ? adjointFactors(borrowed(*preconditioner_)) : nullptr;
+    iterate(AdjointOperator<S>(a_), preconditioner.get(), scaling_.transposed(), {b, x});
   }
 
   void solveMany(std::span<System<S>> systems) const override {

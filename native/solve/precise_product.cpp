@@ -5,6 +5,7 @@
 
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
+#include "solve/algebra.h"
 
 namespace structsolve {
 namespace {
@@ -53,7 +54,7 @@ class SlicedProduct {
       if (!parts_[level] || largestPart(vector) == 0) return;
       checkpoint();
       const Matrix<S>& part = *parts_[level];
-      adjoint ? part.applyAdjoint(vector, term) : part.apply(vector, term);
+      multiplyBy<S>(part, adjoint, vector, term);
       if (exact) extended::splitOffIntegers<S>(timesPowerOfTwo(1.0, part.exponent()), term, integers);
       const int exponent = exponent_ + slices.exponent - width_ * depth + (exact ? 0 : part.exponent());
       extended::addMultiple<S>({timesPowerOfTwo(1.0, exponent)}, {exact ? integers : term}, sum);

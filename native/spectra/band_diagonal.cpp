@@ -55,7 +55,7 @@ template <Scalar S>
 DenseView<S> eliminateColumns(DenseSpan<S> pivots, DenseSpan<S> others) {
   const Index count = pivots.columns();
   const Index left = pivots.rows() - count;
-  std::vector<Index> exchanges;
+  List<Index> exchanges;
   factorLu(pivots, exchanges, kTinyPivot);
   exchangeRows(others, exchanges);
   solveTriangular<S>(Triangle::kUnitLower, pivots.rowRange(0, count), others.rowRange(0, count));

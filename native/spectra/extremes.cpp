@@ -8,7 +8,7 @@
 #include "runtime/pool.h"
 #include "runtime/system.h"
 #include "runtime/vector_ops.h"
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 #include "solve/certified.h"
 #include "solve/factored.h"
 #include "solve/matrix_cache.h"

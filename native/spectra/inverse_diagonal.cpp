@@ -8,7 +8,7 @@
 #include "quasiseparable/inverse.h"
 #include "runtime/system.h"
 #include "runtime/task.h"
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 #include "solve/balanced.h"
 #include "solve/certified.h"
 #include "solve/factored.h"
@@ -57,7 +57,7 @@ class ScaledSolver {
     const Scaling scaling = balanced != nullptr ? balanced->scaling : Scaling{};
     Dense<S> x(b.rows(), b.columns());
     for (Index j = 0; j < b.columns(); ++j) {
-      solveAndRefine<S>(AdjointOperator<S>(evenForm(matrix())), AdjointFactorization<S>(*factored_.current().factors),
+      solveAndRefine<S>(AdjointOperator<S>(evenForm(matrix())), *adjointFactors(borrowed(*factored_.current().factors)),
                         scaling.columns.times(b.column(j)), x.column(j), kEpsilon, 30);
       scaling.rows.apply(x.column(j), x.column(j));
     }

@@ -6,7 +6,7 @@
 #include "dense/spectral.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 
 namespace structsolve {
 namespace {

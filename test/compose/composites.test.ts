@@ -238,6 +238,37 @@ test('parts that cancel cost no accuracy', async () => {
   await checkVerbs(...cut([toeplitz({ column: mixed }), denseToeplitz({ column: mixed, row: mixed })], even));
 });
 
+test.each([6, 400])('an unknown in tiny units is flagged when b has lost it, and only then, at n = %i', (n) => {
+  const T = toeplitz({ column: table(n, (k) => 0.5 ** k) });
+  const x = random.real(n);
+  const solve = (A, wanted) => A.solve(A.multiply(wanted), { onSingular: 'return' });
+  for (const unit of [1e-8, 1e-20]) {
+    const units = table(n, (k) => (k === 3 ? unit : 1));
+    const D = diagonal(units);
+    const all = list(n, (k) => n - 1 - k);
+    for (const A of [product(T, D), sum(product(T, D), D), submatrix(product(T, D), { rows: all })]) {
+      const small = solve(A, x);
+      if (unit < 1e-16) expect(small.singular).toBe(true);
+      else expect([small.singular, relativeError(small.x, x) < 1e-6]).toEqual([undefined, true]);
+      const inOwnUnits = x.map((value, k) => value / units[k]);
+      const large = solve(A, inOwnUnits);
+      expect(large.singular).toBeUndefined();
+      expect(relativeError(large.x, inOwnUnits)).toBeLessThan(1e-12);
+    }
+    // Here b keeps every unknown in an entry of its own.
+    expect(solve(D, x).singular).toBeUndefined();
+  }
+});
+
+test.each([30, 60, 200])('a block at distance %i from the diagonal of a decaying kernel keeps its digits', (far) => {
+  const column = table(300, (k) => Math.exp(-k) * (2 + Math.sin(k * k)));
+  const A = submatrix(toeplitz({ column }), { rows: [0, 2], columns: [far, far + 3] });
+  const [a, b, c, d] = [0, 3, -2, 1].map((lag) => column[far + lag]);
+  expect(relativeError(A.toDense().data, [a, b, c, d])).toBeLessThan(1e-15);
+  expect(relativeError(A.adjoint().multiply([1, 2]), [a + 2 * c, b + 2 * d])).toBeLessThan(1e-15);
+  expect(relativeError(A.solve([a + b, c + d]).x, [1, 1])).toBeLessThan(1e-12);
+});
+
 test('singular composites are said to be', () => {
   const [T, hole] = [toeplitz({ column: table(300, (k) => 0.5 ** k) }), diagonal(table(300, (k) => +(k !== 5)))];
   const twice = [0, ...list(299, (k) => k)];
@@ -319,6 +350,10 @@ test('tiny factors do not underflow on the way', () => {
   ]) {
     expect(product(2 ** -700, A).logDet().logAbs).toBeCloseTo(Math.log(det) - 4200 * Math.LN2, 9);
   }
+  const uneven = diagonal([1, 2 ** -700]);
+  expect(product(uneven, uneven).logDet().logAbs).toBeCloseTo(-1400 * Math.LN2, 9);
+  expect(product(2 ** -700, uneven).logDet().logAbs).toBeCloseTo(-2100 * Math.LN2, 9);
+  expect(product(diagonal([1, 0]), diagonal([2, 3])).kind).toBe('diagonal');
   expectError(() => product(2 ** -700, 2 ** -700, huge), 'ERR_OVERFLOW', /scale a matrix by one of them first/);
   expect(product(2 ** -700, product(2 ** -700, huge)).toDense()).toEqual(tiny.toDense());
 });

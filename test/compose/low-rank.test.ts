@@ -1,4 +1,4 @@
-import { bandedToeplitz, circulant, hankel, plusLowRank, toeplitz } from 'structsolve';
+import { bandedToeplitz, circulant, hankel, kronecker, plusLowRank, product, toeplitz } from 'structsolve';
 import { describe, expect, it } from 'vitest';
 
 import {
@@ -78,6 +78,13 @@ describe('plusLowRank', () => {
     for (const complex of [false, true]) {
       const term = randomTerm(base, 3, complex);
       await checkVerbs(plusLowRank(base, term), denseSum(base, term), { method: 'woodbury' });
+    }
+  });
+
+  it.each([0, 2])('has a determinant at rank %i over matrices that solve by their factors', (rank) => {
+    for (const base of [product(harmonic(36), harmonic(36)), kronecker(harmonic(6), harmonic(6))]) {
+      const term = randomTerm(base, rank);
+      expect(plusLowRank(base, term).logDet().logAbs).toBeCloseTo(denseSum(base, term).logDet().logAbs, 9);
     }
   });
 

@@ -5,7 +5,7 @@
 // norm. A method is a MethodEntry that gives a LeastSquaresMethod.
 #pragma once
 
-#include "solve/adjoint.h"
+#include "solve/algebra.h"
 #include "solve/matrix.h"
 
 namespace structsolve {
@@ -17,18 +17,9 @@ bool isWide(const Operator<S>& a) {
 
 // B as a view of A.
 template <Scalar S>
-class Tall final : public Operator<S> {
+class Tall final : public AdjointOperator<S> {
  public:
-  explicit Tall(const Operator<S>& a)
-      : Operator<S>(isWide(a) ? a.columns() : a.rows(), isWide(a) ? a.rows() : a.columns()), a_(a) {}
-
-  bool isAdjoint() const { return isWide(a_); }
-  void apply(View<S> x, Span<S> y) const override { isAdjoint() ? a_.applyAdjoint(x, y) : a_.apply(x, y); }
-  void applyAdjoint(View<S> x, Span<S> y) const override { isAdjoint() ? a_.apply(x, y) : a_.applyAdjoint(x, y); }
-  double norm() const override { return a_.norm(); }
-
- private:
-  const Operator<S>& a_;
+  explicit Tall(const Operator<S>& a) : AdjointOperator<S>(a, isWide(a)) {}
 };
 
 // One vector of the augmented system: `upper` has an entry for each row of B, and `lower` for each column.
