@@ -8,6 +8,7 @@
 #include "banded/band.h"
 #include "banded/band_kernels.h"
 #include "banded/banded_toeplitz.h"
+#include "runtime/lanes.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
 #include "solve/refinement.h"
@@ -35,7 +36,7 @@ class Tiles {
   Tiles(const Band<S>& a, Index overlap)
       : a_(a),
         reach_(std::max<Index>({a.shape().lower, a.shape().upper, 1})),
-        lanes_(dispatch([]<Level L>() { return BandKernels<L, S>::lanes(); })),
+        lanes_(activeLanes()),
         overlap_(overlap),
         length_(std::min(std::max(kChunkRows, kChunkOverOverlap * overlap + kMaxLanes),
                          roundUp(ceilDivide(a.rows(), lanes_), kMaxLanes))),

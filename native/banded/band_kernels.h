@@ -57,7 +57,6 @@ struct SumExtremes {
 
 template <Level L, Scalar S>
 struct BandKernels {
-  static Index lanes();
   // sums += |entries|·weights, where no weights stand for ones.
   static void addMagnitudes(View<S> entries, View<double> weights, Span<double> sums);
   // The least positive sum, the greatest, and the least of 2·|diagonal| − sum.

@@ -220,11 +220,6 @@ class LaneSystems {
 }  // namespace STRUCTSOLVE_LEVEL
 
 template <Level L, Scalar S>
-Index BandKernels<L, S>::lanes() {
-  return kLanes;
-}
-
-template <Level L, Scalar S>
 void BandKernels<L, S>::addMagnitudes(View<S> entries, View<double> weights, Span<double> sums) {
   forLanes(entries.size(), [&](Index i, auto access) {
     const Pack size = abs1(access.load(entries, i));

@@ -101,7 +101,8 @@ class SolveBatch {
       int highest = highestRung_.load();
       while (certificate.rung > highest && !highestRung_.compare_exchange_weak(highest, certificate.rung)) {
       }
-      if (certificate.singular) fail(Code::kSingular, "the matrix is singular to working precision");
+      if (certificate.singular || certificate.lost)
+        fail(Code::kSingular, "the matrix is singular to working precision");
       if (!bounds_.empty()) bounds_[member] = certificate.forwardErrorBound;
       return certificate.backwardError;
     });

@@ -6,7 +6,11 @@ import { createRandom, expectError, mapParts, relativeError } from '../support/i
 const random = createRandom(1);
 
 function joined(vectors) {
-  const join = (parts) => Float64Array.from(parts.flatMap((part) => [...part]));
+  const join = (parts) => {
+    const whole = new Float64Array(parts.length * parts[0].length);
+    for (const [k, part] of parts.entries()) whole.set(part, k * part.length);
+    return whole;
+  };
   return vectors[0].re
     ? { re: join(vectors.map(({ re }) => re)), im: join(vectors.map(({ im }) => im)) }
     : join(vectors);

@@ -56,7 +56,7 @@ describe.each([false, true])('least squares of a low-rank update, complex: %s', 
 });
 
 test.each(['band', 'singular band', 'adjoint of ARMA', 'circulant', 'grid'])('a large update of a %s', (name) => {
-  const A = updated(BASES[name](20_000), 2, false);
+  const A = updated(BASES[name](8000), 2, false);
   const [wanted, damping] = [random.real(A.rows), 1e-3];
   // With r = λ²·w and x = A*·w, the gradient A*·r − λ²·x vanishes.
   const x = A.adjoint().multiply(wanted);

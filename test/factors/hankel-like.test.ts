@@ -22,7 +22,14 @@ function gram(n, inputs, complex) {
     }
     return v;
   });
-  return (i, j) => vectors.reduce((sum, v) => plus(sum, times(v[i], [v[j][0], -v[j][1]])), [0, 0]);
+  return (i, j) => {
+    let [re, im] = [0, 0];
+    for (const v of vectors) {
+      re += v[i][0] * v[j][0] + v[i][1] * v[j][1];
+      im += v[i][1] * v[j][0] - v[i][0] * v[j][1];
+    }
+    return [re, im];
+  };
 }
 
 /** The generator of left·A − A·right by elimination with complete pivoting, given the entries of that difference. */

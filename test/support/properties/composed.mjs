@@ -78,5 +78,5 @@ export function composite(order) {
     return order.choose(OPERATIONS)(own, drawn(depth - 1));
   };
   const { matrix, entry } = drawn(2)(order.n);
-  return { matrix: structsolve.product(order.scale, matrix), entry, rounded: true, hasUnits: true };
+  return { matrix: structsolve.product(order.scale, matrix), entry, rounded: true };
 }

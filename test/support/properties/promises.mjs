@@ -174,15 +174,7 @@ export class Trial {
       tolerance <= this.tolerance &&
       (reference.dense || !ENTRYWISE.includes(result.method))
     )
-      this.#judge('singular', this.#isNear(x, side, forward), `${by} is off by ${forward} and not flagged`);
-  }
-
-  /** Rounding b loses the unknowns whose units are small, and that is not a singularity: the flag ignores units. */
-  #isNear(x, { x: wanted }, forward) {
-    const { reference } = this;
-    if (forward <= MOST_UNFLAGGED_ERROR) return true;
-    if (reference.dense) return false;
-    return relativeError(reference.inEvenUnits(x), reference.inEvenUnits(wanted)) <= MOST_UNFLAGGED_ERROR;
+      this.#judge('singular', forward <= MOST_UNFLAGGED_ERROR, `${by} is off by ${forward} and not flagged`);
   }
 
   #forwardError(x, { b, x: wanted }) {

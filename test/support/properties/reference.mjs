@@ -1,7 +1,6 @@
 // What is known of a specimen without trusting the package's solvers: residuals, condition and determinant.
 import { QrDecomposition } from 'ml-matrix';
 
-import { abs } from '../complex.mjs';
 import { CompensatedSum, Dense } from '../dense.mjs';
 import { realForm } from '../least-squares.mjs';
 import { createRandom, isComplex, mapParts, norm, toComplex } from '../vectors.mjs';
@@ -17,7 +16,6 @@ const MOST_PRODUCTS = 300_000;
 const MOST_SPARSE_ROWS = 5000;
 const END_ROWS = 4;
 const POWER_STEPS = 8;
-const BALANCING_SWEEPS = 300;
 
 export const timesScalar = (v, factor) => mapParts(v, (value) => value * factor);
 
@@ -48,7 +46,6 @@ export class Reference {
   #specimen;
   #entry;
   #condition;
-  #units;
 
   /**
    * @param {import('./specimens.mjs').Specimen} specimen
@@ -125,29 +122,6 @@ export class Reference {
     const size = this.norm * norm(x) + norm(b);
     const unit = 2 ** -Math.round(Math.log2(size));
     return size === 0 ? 0 : this.residualNorm(timesScalar(x, unit), timesScalar(b, unit)) / (size * unit);
-  }
-
-  /**
-   * x in the units that make the rows and columns even, by Sinkhorn's iteration, if the specimen may have others.
-   * @type {(x: Vector) => Vector}
-   */
-  inEvenUnits(x) {
-    if (!this.#specimen.hasUnits) return x;
-    if (!this.#units) {
-      const n = this.matrix.rows;
-      const sizes = listOf(n, (i) => Float64Array.from({ length: n }, (_, j) => abs(this.#entry(i, j))));
-      this.#units = new Float64Array(n).fill(1);
-      for (let sweep = 0; sweep < BALANCING_SWEEPS; sweep++) {
-        const sums = new Float64Array(n);
-        for (const row of sizes) {
-          let total = 0;
-          for (let j = 0; j < n; j++) total += row[j] / this.#units[j];
-          for (let j = 0; j < n; j++) sums[j] += row[j] / total;
-        }
-        this.#units = sums;
-      }
-    }
-    return mapParts(x, (value, k) => value * this.#units[k]);
   }
 
   /** In the 2-norm, of a small square matrix. */

@@ -17,7 +17,6 @@ import { columnFamilies, listOf, pick, stencilFamilies, tiny, toeplitzFamilies, 
  * @property {boolean} [rounded] The entries are not exact.
  * @property {number} [productError] Of the package's products, where the generator's terms cancel.
  * @property {boolean} [defeatsPivoting] The oracle's own elimination is unstable for it.
- * @property {boolean} [hasUnits] Its unknowns may differ in size by more than a double can span.
  * @property {boolean} [unscaled] The class cannot be scaled, so `scale` was ignored.
  * @property {{ sign: number, logAbs: number }} [determinant] From a closed form.
  * @property {boolean} [accurate] The entries fix the determinant, whatever the condition number.
