@@ -128,6 +128,15 @@ describe('the least norm', () => {
     }
   });
 
+  test('maxIterations does not cut short the test of the rank', () => {
+    const random = createRandom(3);
+    const blur = lib.toeplitz({ column: table(600, (k) => 0.9 ** k), row: table(300, (k) => Number(k === 0)) });
+    const A = lib.product(blur, lib.diagonal(table(300, () => 1e4 ** random.uniform())));
+    const b = A.multiply(random.real(300));
+    const { x } = A.leastSquares(b, { method: 'lsqr', tolerance: 1e-2, maxIterations: 60 });
+    expect(relativeError(A.multiply(x), b)).toBeLessThan(0.1);
+  });
+
   test('lsqr minimises the residual of a singular matrix whose rows differ in size', () => {
     const random = createRandom(2);
     const rows = Array.from({ length: 30 }, (_, i) => random.real(30).fill(20, i, i + 1));

@@ -74,6 +74,7 @@ struct Goals {
   double gradient;        // ‖C*·r‖/(‖C‖‖r‖)
   double reduction;       // ‖r‖/‖side‖
   double consistent = 0;  // ‖r‖/(‖C‖‖x‖)
+  Index budget = 0;       // 0 for that of a right side
 };
 
 template <Scalar S>
@@ -82,6 +83,8 @@ class Lsqr final : public LeastSquaresFactors<S> {
   Lsqr(const Operator<S>& a, FactorizationPtr<S> preconditioner, const Rung& rung, Index budget)
       : b_(a), preconditioner_(std::move(preconditioner)), damping_(rung.settings.damping), hasty_(!rung.last) {
     budget_ = rung.last ? std::max(budget, std::min<Index>(20 * b_.columns() + 100, 20000)) : budget;
+    // The user's limit is for the user's right sides, which may need fewer digits than the test of the rank.
+    rankBudget_ = std::max(budget_, rung.settings.maxIterations);
     if (rung.settings.maxIterations > 0) budget_ = rung.settings.maxIterations;
   }
 
@@ -110,7 +113,8 @@ class Lsqr final : public LeastSquaresFactors<S> {
     const Buffer<S> found(c.columns());
     for (int round = 0; round < 3; ++round) {
       c.apply(wanted, residual);
-      iterate(c, Buffer<S>::copyOf(residual), found, false, {1e-13, 1e-7});
+      iterate(c, Buffer<S>::copyOf(residual), found, false,
+              {.gradient = 1e-13, .reduction = 1e-7, .budget = rankBudget_});
       addMultiple(-1.0, found, wanted);
       if (norm2(wanted) < 1e-4) return true;
     }
@@ -158,6 +162,7 @@ class Lsqr final : public LeastSquaresFactors<S> {
     double residual = start;
     double diagonal = alpha;
     double firstExcess = 0;
+    const Index budget = goals.budget > 0 ? goals.budget : budget_;
     const Progress progress(1);
     for (Index steps = 0;; ++steps) {
       if (residual == 0 || alpha == 0) return steps;
@@ -167,8 +172,8 @@ class Lsqr final : public LeastSquaresFactors<S> {
       if (excess <= 0) return steps;
       if (steps == 0) firstExcess = excess;
       const double done = 1 - excess / firstExcess;
-      const bool hopeless = hasty_ && steps > 20 && 4 * steps > budget_ && done * budget_ < 0.7 * steps;
-      if (steps >= budget_ || hopeless || !isFinite(excess)) {
+      const bool hopeless = hasty_ && steps > 20 && 4 * steps > budget && done * budget < 0.7 * steps;
+      if (steps >= budget || hopeless || !isFinite(excess)) {
         fail(Code::kNotConverged, "method 'lsqr' stopped after ", steps, " iterations, with a relative residual of ",
              residual / start, " and gradient of ", gradient, "; add damping, or raise maxIterations or tolerance");
       }
@@ -193,6 +198,7 @@ class Lsqr final : public LeastSquaresFactors<S> {
   double damping_;
   bool hasty_;
   Index budget_ = 0;
+  Index rankBudget_ = 0;
 };
 
 template <Scalar S>
