@@ -24,10 +24,10 @@ function isDetached(view: ArrayBufferView): boolean {
   }
 }
 
-/** A sparse array, or an object that only claims a length, nearly always shows at one of its ends. */
-function requireEnds(list: List, name: string, length: number): void {
+/** A sparse array, or an object that only claims a length, nearly always shows at an end or in the middle. */
+function requireFilled(list: List, name: string, length: number): void {
   if (typeof list.get === 'function') return;
-  for (const k of [0, length - 1]) if (list[k] === undefined) readNumber(list[k], `${name}[${k}]`);
+  for (const k of [0, length >>> 1, length - 1]) if (list[k] === undefined) readNumber(list[k], `${name}[${k}]`);
 }
 
 /** Checks the length before anything is allocated for it. */
@@ -41,7 +41,7 @@ function lengthOfList(value: unknown, name: string, expected: number | undefined
   if (expected !== undefined && length !== expected) {
     fail('ERR_SHAPE', `${name} must have ${expected} entries, but has ${length}`);
   }
-  if (length > LONG_LIST) requireEnds(value as List, name, length);
+  if (length > LONG_LIST) requireFilled(value as List, name, length);
   return length;
 }
 

@@ -11,13 +11,14 @@ import { countingWork, longCalls } from '../support/long-calls.mjs';
 const { concurrency, poolStatus, toeplitz } = lib;
 const random = createRandom(1);
 const system = (n) => [toeplitz(hardFamilies.gaussian(n, random)), random.real(n)];
+const longSystems = [0, 1, 2, 3, 4].map((extra) => system(200_000 + extra));
 
 /** Fills the pool with minutes of work. A call that waited for it would time its test out. */
 function occupyPool(threads, count) {
   concurrency(threads);
   const controller = new AbortController();
   const pending = Array.from({ length: count }, (_, k) => {
-    const [matrix, b] = system(200_000 + (k % 5));
+    const [matrix, b] = longSystems[k % longSystems.length];
     return matrix.solveAsync(b, { method: 'gko', signal: controller.signal });
   });
   const stop = async () => {
@@ -76,7 +77,7 @@ describe.skipIf(lib.simd() === 'wasm')('the pool', () => {
   });
 
   test('finishes a call that lost its trial seat, with the same bits', async () => {
-    const [matrix, b] = system(20_000);
+    const [matrix, b] = system(6000);
     const stop = occupyPool(1, 1);
     const pending = matrix.solveAsync(b, { method: 'gko' });
     await expect.poll(poolStatus, { timeout: 60_000, interval: 2 }).toEqual({ running: 1, waiting: 1 });

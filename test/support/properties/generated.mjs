@@ -112,9 +112,17 @@ function displacementOf(g, h, n) {
 const generated = (build, undo) => (order) => {
   const { n, complex, scale } = order;
   const [g, h] = generatorOf(order);
-  const { re, im } = displacementOf(g, h, n);
-  const data = complex ? { re: undo(re, n), im: undo(im, n) } : undo(re, n);
-  return { matrix: build({ g: g.map(scaledBy(scale)), h }), entry: (i, j) => at(data, i * n + j) };
+  const form = () => {
+    const { re, im } = displacementOf(g, h, n);
+    return complex ? { re: undo(re, n), im: undo(im, n) } : undo(re, n);
+  };
+  // The search for crossovers makes many specimens, and reads no entry.
+  let data;
+  const entry = (i, j) => {
+    data ??= form();
+    return at(data, i * n + j);
+  };
+  return { matrix: build({ g: g.map(scaledBy(scale)), h }), entry };
 };
 
 function sumDiagonals(part, n) {
