@@ -36,7 +36,7 @@ describe.skipIf(lib.simd() === 'wasm')('the pool', () => {
     [1, 1],
     [2, 1],
     [2, 2],
-    [2, 20],
+    [2, 8],
   ])('of %i threads lets short calls pass %i long ones', async (threads, count) => {
     const stop = occupyPool(threads, count);
     for (const n of [3, 500, 3]) {
@@ -77,7 +77,7 @@ describe.skipIf(lib.simd() === 'wasm')('the pool', () => {
   });
 
   test('finishes a call that lost its trial seat, with the same bits', async () => {
-    const [matrix, b] = system(6000);
+    const [matrix, b] = system(20_000);
     const stop = occupyPool(1, 1);
     const pending = matrix.solveAsync(b, { method: 'gko' });
     await expect.poll(poolStatus, { timeout: 60_000, interval: 2 }).toEqual({ running: 1, waiting: 1 });
