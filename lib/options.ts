@@ -151,7 +151,7 @@ export interface Solution<F extends Field = Field> {
   refinements: number;
   /** The steps of an iterative method. */
   iterations?: number;
-  /** Present when the matrix is singular to working precision, so that x may have no correct digit. */
+  /** Present when x may have no correct digit: the matrix is singular to working precision, or b has lost an unknown. */
   singular?: true;
   /** With `condition`: an estimate of the reciprocal condition number in the 2-norm. */
   rcond?: number;
