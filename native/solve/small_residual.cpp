@@ -6,14 +6,13 @@
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/full_accuracy.h"
+#include "solve/user_units.h"
 
 namespace structsolve {
 namespace {
 
 // Refinement for the sake of other units gains many digits a step, or none.
 constexpr int kMaxUnitSteps = 4;
-// An x is flagged when the condition number times its backward error passes this.
-constexpr double kMaxUnflaggedError = 1e-3;
 // A change of b by this fraction, entry by entry, may move an x of full relative accuracy a hundred times as far.
 constexpr double kNudge = 0x1p-48;
 constexpr double kMaxSensitivity = 100;
@@ -23,36 +22,6 @@ constexpr int kSpareBits = 6;
 template <Scalar S>
 double errorOf(const Matrix<S>& a, View<S> b, View<S> x) {
   return backwardErrorOf(measure<S>(a, b, x, Buffer<S>(b.size())), a.norm());
-}
-
-// How much larger the relative error of x becomes when it is taken from balanced units to the user's.
-template <Scalar S>
-double magnificationOf(const Weights& columns, View<S> x) {
-  const Buffer<double> weights(x.size());
-  fill(weights, 1 / std::sqrt(static_cast<double>(x.size())));
-  columns.apply<double>(weights, weights);
-  return norm2<double>(weights) * (norm2(x) / norm2<S>(columns.times(x)));
-}
-
-// Whether x, in the user's units, is moved far by its residual or by a rounding of each entry of b. Two solves.
-template <Scalar S>
-bool isLostInUserUnits(const Matrix<S>& a, const Factorization<S>& factors, const Weights& columns,
-                       const System<S>& system, double backwardError) {
-  const Index n = system.b.size();
-  const Buffer<S> doubt(n);
-  const Buffer<S> change(n);
-  // Each change is one sample of the error, and may be several times too small.
-  const double bar =
-      std::fmax(kMaxUnflaggedError / 4, 2 * kHarmlessCondition * backwardError) * norm2<S>(columns.times<S>(system.x));
-  const auto movesX = [&] {
-    factors.solve(doubt, change);
-    return !(norm2<S>(columns.times<S>(change)) <= bar);
-  };
-  measure<S>(a, system.b, system.x, doubt);
-  if (movesX()) return true;
-  multiplyEntries<S>(randomVector<S>(n, 9), system.b, doubt);
-  scale<S>(kEpsilon, doubt, doubt);
-  return movesX();
 }
 
 }  // namespace
@@ -213,7 +182,8 @@ void SmallResidual<S>::conclude(const RungFactors<S>& current, const System<S>& 
   } else if (!refined.singular && !columns.empty() &&
              inverse_.most * a_.norm() * magnificationOf<S>(columns, system.x) >= kHarmlessCondition) {
     // That bound is often far too high.
-    refined.lost = isLostInUserUnits(a_, *current.factors, columns, system, refined.backwardError);
+    const auto solve = [&](View<S> b, Span<S> x) { current.factors->solve(b, x); };
+    refined.lost = isLostInUserUnits<S>(a_, solve, columns, system, refined.backwardError);
   }
   if (!settings.condition) return;
   const auto [residual, x, b] = refined.norms;

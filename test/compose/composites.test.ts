@@ -255,6 +255,10 @@ test.each([6, 400])('an unknown in tiny units is flagged when b has lost it, and
       expect(large.singular).toBeUndefined();
       expect(relativeError(large.x, inOwnUnits)).toBeLessThan(1e-12);
     }
+    const tall = submatrix(product(T, D), { rows: [...all, 1, 2] });
+    const minimise = (wanted) => tall.leastSquares(tall.multiply(wanted), { onSingular: 'return' });
+    expect(minimise(x).singular).toBe(unit < 1e-16 || undefined);
+    expect(minimise(x.map((value, k) => value / units[k])).singular).toBeUndefined();
     // Here b keeps every unknown in an entry of its own.
     expect(solve(D, x).singular).toBeUndefined();
   }

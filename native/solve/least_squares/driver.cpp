@@ -1,11 +1,13 @@
 // The certified least-squares solve.
 #include "runtime/task.h"
+#include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/given_preconditioner.h"
 #include "solve/least_squares/augmented_refinement.h"
 #include "solve/least_squares/least_norm.h"
 #include "solve/matrix_cache.h"
 #include "solve/side_list.h"
+#include "solve/user_units.h"
 
 namespace structsolve {
 namespace {
@@ -14,6 +16,8 @@ namespace {
 constexpr double kMaxDamping = 1e100;
 // Relative to the norm. Rounding puts ε/λ² of the residual into x, so with much less x is mostly noise.
 constexpr double kUsefulDamping = 1e-5;
+// The user's units must magnify the error of x this much before two more solves look for a lost unknown.
+constexpr double kDoubtfulMagnification = 1e4;
 
 // The scalings that leave the solution as it is.
 template <Scalar S>
@@ -104,9 +108,9 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
     rcond_ = rcondOf(estimateNorm(original_, 6), timesPowerOfTwo(1 / least, -balanced_->matrix->exponent()));
   }
 
-  void conclude(const LeastSquaresRungFactors<S>& /*current*/, const System<S>& system,
-                Refined& refined) const override {
+  void conclude(const LeastSquaresRungFactors<S>& current, const System<S>& system, Refined& refined) const override {
     refined.singular = refined.huge;
+    refined.lost = !refined.singular && losesUnknown(current, system, refined.backwardError);
     if (ladder_.settings.condition) refined.forwardErrorBound = errorBound(system.x, refined);
     if (balanced_ == nullptr || balanced_->scaling.rows.empty()) return;
     const OriginalSystem<S> original(*balanced_, system.b, system.x);
@@ -116,6 +120,17 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
   double rcond() const override { return rcond_; }
 
  private:
+  bool losesUnknown(const LeastSquaresRungFactors<S>& current, const System<S>& system, double backwardError) const {
+    if (balanced_ == nullptr || balanced_->scaling.columns.empty()) return false;
+    const Weights& columns = balanced_->scaling.columns;
+    const auto solve = [&](View<S> b, Span<S> x) {
+      setZero(x);
+      refine(current, {b, x}, current.method.maxRefinements);
+    };
+    return magnificationOf<S>(columns, system.x) >= kDoubtfulMagnification &&
+           isLostInUserUnits<S>(b_, solve, columns, system, backwardError);
+  }
+
   // Wedin (1973): the residual adds a term in the square of the condition number.
   double errorBound(View<S> solution, const Refined& refined) const {
     const auto& [residual, x, b] = refined.norms;
