@@ -67,7 +67,7 @@ class Tiles {
     const Span<S> copied = copies.emplace_back(padded());
     for (Index done = 0; done < padded();) {
       const Index row = first - overlap_ + done;
-      const Index place = (row % n + n) % n;
+      const Index place = modulo(row, n);
       const Span<S> part = copied.slice(done, std::min(n - place, padded() - done));
       row == place || a_.shape().periodic ? copy(vector.slice(place, part.size()), part) : fill(part, outside);
       done += part.size();
@@ -189,7 +189,7 @@ class ChunkedBand final : public Factorization<S> {
 
 template <Scalar S>
 Method<S> chunkedBandMethod(const Band<S>& a, const Rung& /*rung*/) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method 'chunked' needs a square matrix");
+  requireSquare(a, "method 'chunked'");
   if (std::max(a.shape().lower, a.shape().upper) > kMaxChunkedReach) {
     fail(Code::kBreakdown, "method 'chunked' takes at most ", kMaxChunkedReach, " diagonals on a side; use 'band-lu'");
   }

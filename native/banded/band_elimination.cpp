@@ -32,7 +32,7 @@ FactorizationPtr<S> withoutZeroPivot(FactorizationPtr<S> factors) {
 
 template <Scalar S>
 Method<S> bandElimination(const Band<S>& a, const Rung& rung) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method 'band-lu' needs a square matrix");
+  requireSquare(a, "method 'band-lu'");
   const Bandwidths widths = foldedWidthsOf(a.shape());
   const auto factor = [&a, widths, keepsTinyPivots = rung.settings.returnSingular]() -> FactorizationPtr<S> {
     const BandShape& shape = a.shape();

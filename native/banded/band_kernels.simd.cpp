@@ -1,6 +1,5 @@
 #include "banded/band_kernels.h"
 
-#include "runtime/complex_tile.h"
 #include "runtime/simd.h"
 
 namespace structsolve {

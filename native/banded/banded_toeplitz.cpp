@@ -9,7 +9,6 @@
 #include "runtime/extended.h"
 #include "runtime/pool.h"
 #include "runtime/system.h"
-#include "runtime/vector_ops.h"
 #include "solve/precise_product.h"
 #include "solve/registry.h"
 
@@ -189,7 +188,7 @@ void BandedToeplitz<S>::listRow(Index i, std::vector<SparseEntry<S>>& row) const
     Index column = i / m + k;
     if (column < 0 || column >= count) {
       if (!periodic_) continue;
-      column = (column % count + count) % count;
+      column = modulo(column, count);
     }
     for (Index b = 0; b < m; ++b) row.push_back({i, column * m + b, stencil_.at(k, i % m, b)});
   }

@@ -66,7 +66,7 @@ Span<S> RightSide<S>::edit(Index c) {
   entries = Buffer<S>::zeros(grid_.length);
   if (isSparse()) return entries;
   const Index first = std::max<Index>(-grid_.startOf(c), 0);
-  Index source = wrapped(grid_.startOf(c) + first - shift_, grid_.size);
+  Index source = modulo(grid_.startOf(c) + first - shift_, grid_.size);
   for (Index j = first; j < grid_.length; ++j) {
     entries[j] = b_[source];
     if (++source == grid_.size) source = 0;

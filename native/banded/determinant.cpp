@@ -1,7 +1,6 @@
 // Determinants of a band that stay accurate however ill conditioned it is. A tridiagonal one has a closed form. Another
 // whose symbol winds around zero is similar, by diag(1, ρ, ρ², …), to one whose symbol does not (Schmidt & Spitzer
 // 1960).
-#include "solve/determinant.h"
 
 #include <algorithm>
 

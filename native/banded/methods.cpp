@@ -2,7 +2,6 @@
 // closed forms exist they decide singularity and give the determinant, whichever method solves.
 #include "banded/methods.h"
 
-#include "solve/determinant.h"
 #include "solve/forwarding.h"
 #include "solve/registry.h"
 #include "toeplitz/toeplitz.h"
@@ -58,7 +57,7 @@ Method<S> withClosedForms(Method<S> method, const BandedToeplitz<S>& matrix, con
 
 template <Scalar S>
 std::shared_ptr<const BandedToeplitz<S>> bandOf(const Toeplitz<S>& matrix, const Rung& rung) {
-  matrix.requireSquare(rung);
+  requireSquare(matrix, rung);
   const Index n = matrix.rows();
   Stencil<S> stencil{1, matrix.lowerBandwidth(), matrix.upperBandwidth()};
   for (Index k = stencil.lower; k >= -stencil.upper; --k) stencil.values.push_back(n > 0 ? matrix.at(k) : S{});

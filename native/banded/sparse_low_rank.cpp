@@ -56,7 +56,7 @@ SparseLowRank<S> SparseLowRank<S>::beside(const BandedToeplitz<S>& matrix, const
   std::vector<SparseEntry<S>> row;
   for (const Index i : matrix.irregularRows()) {
     checkpoint();
-    const Index rotated = wrapped(i + factors.shift * m, n);
+    const Index rotated = modulo(i + factors.shift * m, n);
     const Index centre = rotated / m - factors.shift;
     const Index first = std::clamp<Index>((centre - stencil.lower) * m, 0, n);
     const Index last = std::clamp<Index>((centre + stencil.upper + 1) * m, first, n);
@@ -89,14 +89,14 @@ SparseLowRank<S> SparseLowRank<S>::adjoint() const {
 template <Scalar S>
 std::shared_ptr<const LowRank<S>> SparseLowRank<S>::toDense(Index size, Index shift) const {
   LowRank<S> result{Dense<S>::zeros(size, rank), Dense<S>::zeros(size, rank)};
-  for (const SparseEntry<S>& entry : left) result.g(wrapped(entry.row - shift, size), entry.column) = entry.value;
+  for (const SparseEntry<S>& entry : left) result.g(modulo(entry.row - shift, size), entry.column) = entry.value;
   for (const SparseEntry<S>& entry : right) result.h(entry.column, entry.row) = conj(entry.value);
   return std::make_shared<const LowRank<S>>(std::move(result));
 }
 
 template <Scalar S>
 void rotate(View<S> x, Index shift, Span<S> result) {
-  const Index moved = wrapped(shift, x.size());
+  const Index moved = modulo(shift, x.size());
   copy(x.first(x.size() - moved), result.from(moved));
   copy(x.from(x.size() - moved), result.first(moved));
 }

@@ -28,9 +28,6 @@ struct SparseLowRank {
   double bytes() const { return static_cast<double>((left.size() + right.size()) * sizeof(SparseEntry<S>)); }
 };
 
-// i modulo size, never negative.
-inline Index wrapped(Index i, Index size) { return (i % size + size) % size; }
-
 // result[i + shift] = x[i], around the ends.
 template <Scalar S>
 void rotate(View<S> x, Index shift, Span<S> result);

@@ -1,5 +1,4 @@
 #include "banded/sweeps.h"
-#include "runtime/complex_tile.h"
 #include "runtime/simd.h"
 
 namespace structsolve {

@@ -1,7 +1,5 @@
 #include "block/inverse_formula.h"
 
-#include "runtime/vector_ops.h"
-
 namespace structsolve {
 namespace {
 

@@ -8,6 +8,7 @@
 #include "block/inverse_formula.h"
 #include "runtime/pool.h"
 #include "runtime/vector_ops.h"
+#include "solve/algebra.h"
 #include "solve/registry.h"
 
 namespace structsolve {
@@ -19,15 +20,14 @@ Dense<S> solveColumns(const BlockToeplitz<S>& t, const Factorization<S>& factors
   Dense<S> solutions(sides.rows(), sides.columns());
   const double flops = static_cast<double>(sides.rows()) * static_cast<double>(sides.rows() * sides.columns());
   parallelFor(sides.columns(), flops, [&](Index j) {
-    const bool plain = form == Form::kPlain;
-    const auto solve = [&](View<S> b, Span<S> x) { plain ? factors.solve(b, x) : factors.solveAdjoint(b, x); };
+    const bool adjoint = form != Form::kPlain;
     const Span<S> x = solutions.column(j);
     const Buffer<S> residual(x.size());
     const Buffer<S> correction(x.size());
-    solve(sides.column(j), x);
-    plain ? t.apply(x, residual) : t.applyAdjoint(x, residual);
+    solveBy<S>(factors, adjoint, sides.column(j), x);
+    multiplyBy<S>(t, adjoint, x, residual);
     combine<S>(1, sides.column(j), -1, residual, residual);
-    solve(residual, correction);
+    solveBy<S>(factors, adjoint, residual, correction);
     addMultiple<S>(1, correction, x);
   });
   return solutions;

@@ -87,10 +87,9 @@ LeastSquaresMethod<S> lsqrMethod(const BlockToeplitz<S>& t, const Rung& rung) {
   const bool plain = rung.preconditioner == Preconditioner::kNone;
   const Index pitch = ceilDivide(shape.blockRows, shape.blockColumns) * shape.height;
   const double entries = 4.0 * static_cast<double>(fastLength(shape.blockColumns)) * pitch * shape.width;
-  // The next rung costs about as much as this many steps.
-  const Index budget = std::clamp<Index>(shape.columns() * shape.columns() / (4 * (t.rows() + t.columns())), 100, 3000);
-  const auto factor = [&t, rung, plain, budget] {
-    return lsqrFactors<S>(t, plain ? nullptr : normalPreconditioner(t, rung.settings.damping), rung, budget);
+  const auto factor = [&t, rung, plain] {
+    return lsqrFactors<S>(t, plain ? nullptr : normalPreconditioner(t, rung.settings.damping), rung,
+                          stepsPerSchurFactor(t));
   };
   return {.bytes = leastSquaresBytes(t) + (plain ? 0 : bytesOf<S>(entries)), .factor = factor, .maxRefinements = 5};
 }

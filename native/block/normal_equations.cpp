@@ -5,7 +5,6 @@
 
 #include "block/schur.h"
 #include "dense/cholesky.h"
-#include "dense/product.h"
 #include "dense/triangular.h"
 #include "generators/normal_factors.h"
 #include "runtime/task.h"

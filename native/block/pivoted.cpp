@@ -32,7 +32,7 @@ Method<S> engineMethod(const Mosaic& mosaic, const Rung& rung, Factor factor) {
 
 template <Scalar S>
 Method<S> squareMethod(const BlockToeplitz<S>& t, const Rung& rung) {
-  if (t.rows() != t.columns()) fail(Code::kShape, "method '", rung.name, "' needs a square matrix");
+  requireSquare(t, rung);
   const BlockShape& shape = t.shape();
   const Mosaic mosaic{{{shape.height, shape.blockRows}}, {{shape.width, shape.blockColumns}}};
   return engineMethod<S>(mosaic, rung, [&t, mosaic](const GeneratorFactoring<S>& engine) {

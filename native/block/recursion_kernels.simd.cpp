@@ -12,8 +12,6 @@ constexpr int kStripPacks = (kLanes == 8 ? 8 : 4) / (kIsComplex<S> ? 2 : 1);
 template <Scalar S>
 constexpr int kDotTile = kIsComplex<S> ? 2 : (kLanes == 8 ? 4 : 3);
 
-constexpr Index least(Index a, Index b) { return a < b ? a : b; }
-
 // The rows before the first that starts a whole pack in memory.
 Index rowsToAlign(const double* column, Index rows) {
   const auto offset = static_cast<Index>(reinterpret_cast<std::uintptr_t>(column) / sizeof(double) % kLanes);

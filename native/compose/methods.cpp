@@ -69,7 +69,7 @@ Method<S> compositeGmres(const Composite<S>& a, const Rung& rung) {
 
 template <Scalar S>
 Method<S> compositeElimination(const Composite<S>& a, const Rung& /*rung*/) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method 'band-lu' needs a square matrix");
+  requireSquare(a, "method 'band-lu'");
   const BandSketch<S> band = a.exactBand();
   return {.bytes = BandLu<S>::bytesFor(a.rows(), band.lower, band.upper),
           .factor = [&a, band] { return factorSketch<S>(a, band); },

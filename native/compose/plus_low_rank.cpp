@@ -151,7 +151,7 @@ Method<S> baseMethod(const PlusLowRank<S>& matrix, const Rung& rung, double ownB
 
 template <Scalar S>
 Method<S> woodburyMethod(const PlusLowRank<S>& matrix, const Rung& rung) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'woodbury' needs a square matrix");
+  requireSquare(matrix, "method 'woodbury'");
   const double ownBytes = Woodbury<S>::bytesFor(matrix.rows(), matrix.term()->rank());
   const Method<S> base = baseMethod(matrix, rung, ownBytes);
   const auto factor = [&matrix, factorBase = base.factor,

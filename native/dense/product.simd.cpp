@@ -15,8 +15,6 @@ constexpr Index kStackEntries = 1024;
 // Stored factors come from memory in columns too short for the processor to foresee.
 constexpr Index kColumnsAhead = 8;
 
-constexpr Index least(Index a, Index b) { return a < b ? a : b; }
-
 template <Scalar S>
 struct Tile {
   Update update;

@@ -30,7 +30,7 @@ class Cauchy final : public Displaced<S> {
 
 template <Scalar S>
 Method<S> bjorckPereyraMethod(const Cauchy<S>& matrix, const Rung& /*rung*/) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'bjorck-pereyra' needs a square matrix");
+  requireSquare(matrix, "method 'bjorck-pereyra'");
   if (!matrix.repeats().empty())
     fail(Code::kBreakdown, "method 'bjorck-pereyra' needs distinct nodes, but ", matrix.repeats());
   return {.bytes = bjorckPereyraBytes(matrix.rows()),

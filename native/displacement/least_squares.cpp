@@ -41,7 +41,7 @@ LowRank<S> augmentedGenerator(const ToeplitzLike<S>& a, double weight, double da
 
 template <Scalar S>
 LeastSquaresMethod<S> augmentedMethod(const ToeplitzLike<S>& a, const Rung& rung) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method '", rung.name, "' needs a square matrix");
+  requireSquare(a, rung);
   const double weight = augmentedWeight(a.norm(), rung.settings.damping);
   const auto system = std::make_shared<const ToeplitzLike<S>>(augmentedGenerator(a, weight, rung.settings.damping));
   Method<S> method = system->method(rung);

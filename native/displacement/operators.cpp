@@ -41,11 +41,6 @@ extended::Real radiusOf(double corner, Index m) {
 }
 
 template <Scalar S>
-void reverseInPlace(Span<S> x) {
-  for (Index i = 0; 2 * i + 1 < x.size(); ++i) x.swapEntries(i, x.size() - 1 - i);
-}
-
-template <Scalar S>
 void alternateSigns(Span<S> x) {
   for (Index i = 1; i < x.size(); i += 2) x[i] = -static_cast<S>(x[i]);
 }
@@ -60,9 +55,9 @@ Transform<Complex> fourierBasis(const DisplacementOperator& side, Basis basis) {
   Transform<Complex> fourier = twistedFourier(std::move(twist), side.step);
   if (!side.transposed) return fourier;
   return [fourier = std::move(fourier)](Span<Complex> x, bool adjoint) {
-    if (!adjoint) reverseInPlace(x);
+    if (!adjoint) reverse(x, x);
     fourier(x, adjoint);
-    if (adjoint) reverseInPlace(x);
+    if (adjoint) reverse(x, x);
   };
 }
 

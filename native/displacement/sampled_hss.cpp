@@ -20,7 +20,7 @@ double samplingBytes(const Matrix<S>& a) {
 
 template <Scalar S>
 Generator<S> sampleGenerator(const Matrix<S>& a) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
+  requireSquare(a, "method 'hss'");
   const DisplacementOperator down = DisplacementOperator::shift(a.rows(), 1);
   for (const bool hankel : {false, true}) {
     DisplacementOperator across = DisplacementOperator::shift(a.rows(), -1);

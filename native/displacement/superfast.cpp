@@ -33,7 +33,7 @@ FactorizationPtr<S> factorByHss(const Generated<S>& matrix, const Rung& rung) {
 
 template <Scalar S>
 Method<S> hssMethod(const Generated<S>& matrix, const Rung& rung) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'hss' needs a square matrix");
+  requireSquare(matrix, "method 'hss'");
   if (Generator<S> own = matrix.generator(); !isPlainShift(own.left) || !isPlainShift(own.right)) {
     return hssOnNodes<S>(matrix, std::move(own), rung);
   }
@@ -43,7 +43,7 @@ Method<S> hssMethod(const Generated<S>& matrix, const Rung& rung) {
 
 template <Scalar S>
 Method<S> blockLuMethod(const ToeplitzLike<S>& matrix, const Rung& /*rung*/) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'block-lu' needs a square matrix");
+  requireSquare(matrix, "method 'block-lu'");
   return blockLuMethodOf<S>(matrix.rows(), matrix.rank(), [&matrix] {
     const LowRank<S> factors =
         withAColumn(withoutRedundancy<S>({Dense<S>::copyOf(matrix.g()), Dense<S>::copyOf(matrix.h())}));

@@ -150,7 +150,7 @@ class PolynomialVandermonde : public Generated<S> {
   }
 
   Method<S> method(const Rung& rung) const override {
-    if (this->rows() != this->columns()) fail(Code::kShape, "method '", rung.name, "' needs a square matrix");
+    requireSquare(*this, rung);
     requireNoRepeats(repeats(), rung);
     return Matrix<S>::method(rung);
   }

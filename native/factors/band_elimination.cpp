@@ -6,7 +6,6 @@
 #include "factors/skyline.h"
 #include "runtime/list.h"
 #include "runtime/task.h"
-#include "runtime/vector_ops.h"
 
 namespace structsolve::generators {
 namespace {

@@ -8,7 +8,6 @@
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/registry.h"
-#include "toeplitz/toeplitz.h"
 
 namespace structsolve::generators {
 namespace {

@@ -2,7 +2,6 @@
 
 #include "displacement/toeplitz_plus_hankel.h"
 #include "factors/hermitian_split.h"
-#include "generators/shift_generator.h"
 #include "generators/three_term.h"
 #include "generators/triangle.h"
 #include "runtime/task.h"

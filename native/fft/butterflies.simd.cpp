@@ -11,7 +11,6 @@ constexpr Index kTile = kLanes * kLanes;
 constexpr Index kTileTwiddles = 4 * (kLanes - 1);
 
 [[gnu::always_inline]] inline ComplexPack exchanged(ComplexPack a) { return {a.im, a.re}; }
-Span<Complex> exchanged(Span<Complex> x) { return {x.im(), x.re(), x.size()}; }
 
 template <int Radix, class Twiddle>
 [[gnu::always_inline]] inline void splitRows(ComplexPack* x, const Twiddle& twiddle) {
@@ -64,13 +63,13 @@ template <class Body>
 void splitAcrossRows(const Tiles& tiles, Span<Complex> data) {
   forTiles(tiles, data, [](ComplexPack* x, const double* twiddles, Index) __attribute__((always_inline)) {
     splitRows<kLanes>(x, SharedTwiddles{twiddles});
-    transpose(x);
+    transposeTile(x);
   });
 }
 
 void mergeAcrossRows(const Tiles& tiles, Span<Complex> data) {
   forTiles(tiles, exchanged(data), [](ComplexPack* x, const double* twiddles, Index) __attribute__((always_inline)) {
-    transpose(x);
+    transposeTile(x);
     mergeRows<kLanes>(x, SharedTwiddles{twiddles});
   });
 }

@@ -17,9 +17,6 @@ Index smoothLength(Index atLeast) {
   return best;
 }
 
-// With the parts exchanged, multiplying by a symbol multiplies by its conjugate.
-Span<Complex> exchanged(Span<Complex> x) { return {x.im(), x.re(), x.size()}; }
-
 }  // namespace
 
 ColumnTransform::ColumnTransform(Index atLeast) : ColumnTransform(smoothLength(atLeast), Wrap::kNegacyclic) {}

@@ -3,8 +3,6 @@
 
 #include "runtime/simd.h"
 
-#define UNROLLED _Pragma("GCC unroll 10")
-
 namespace structsolve {
 inline namespace STRUCTSOLVE_LEVEL {
 
@@ -114,18 +112,6 @@ struct SharedTwiddles {
     return {broadcast(pairs[2 * j - 2]), broadcast(pairs[2 * j - 1])};
   }
 };
-
-[[gnu::always_inline]] inline void transpose(ComplexPack* x) {
-  Pack re[kLanes];
-  Pack im[kLanes];
-  UNROLLED for (int j = 0; j < kLanes; ++j) {
-    re[j] = x[j].re;
-    im[j] = x[j].im;
-  }
-  transposeTile(re);
-  transposeTile(im);
-  UNROLLED for (int j = 0; j < kLanes; ++j) x[j] = {re[j], im[j]};
-}
 
 }  // namespace STRUCTSOLVE_LEVEL
 }  // namespace structsolve

@@ -93,7 +93,7 @@ void twiddleAndTranspose(const FourSteps steps, Index column, const double* stri
       const Complex shared{coarse[2 * (first + k)], coarse[2 * (first + k) + 1]};
       x[k] = loadRow(strip, steps.first.rows[first + k]) * (broadcast(shared) * loadRow(steps.fine, first + k));
     }
-    transpose(x);
+    transposeTile(x);
     UNROLLED for (int k = 0; k < kLanes; ++k) storeRow(target, k, x[k]);
   }
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "gaussian/data.h"
 #include "runtime/pool.h"

@@ -1,7 +1,6 @@
 #include "generators/normal_factors.h"
 
 #include "runtime/task.h"
-#include "runtime/vector_ops.h"
 
 namespace structsolve {
 

@@ -28,10 +28,4 @@ std::optional<SignedGenerator<S>> signedGeneratorOf(const Matrix<S>& matrix, con
 [[noreturn]] void failAsIndefinite(Index order);
 [[noreturn]] void failAsNotHermitian(const char* caller, const char* wayOut);
 
-template <Scalar S>
-void requireSquare(const Matrix<S>& matrix, const char* caller) {
-  if (matrix.rows() == matrix.columns()) return;
-  fail(Code::kShape, caller, " needs a square matrix, but this one is ", matrix.rows(), "×", matrix.columns());
-}
-
 }  // namespace structsolve::generators

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/vector_ops.h"
-
 namespace structsolve::generators {
 namespace {
 

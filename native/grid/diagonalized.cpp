@@ -140,15 +140,7 @@ class DiagonalLeastSquares final : public LeastSquaresFactors<S> {
     };
     const Buffer<W> upper = transformed(side.upper);
     const Buffer<W> lower = transformed(side.lower);
-    const double square = abs2(damping_);
-    for (Index k = 0; k < upper.size(); ++k) {
-      const W value = eigenvalues_[k];
-      const W f = upper[k];
-      const W g = lower[k];
-      const double gain = 1 / (abs2(value) + square);
-      upper[k] = (square * f + value * g) * gain;
-      lower[k] = (conj(value) * f - g) * gain;
-    }
+    solveAugmentedDiagonal<W>(eigenvalues_, abs2(damping_), 1, upper, lower);
     coefficients_.restore(upper, solution.upper);
     coefficients_.restore(lower, solution.lower);
     return 0;

@@ -24,7 +24,7 @@ std::vector<Index> offsetsAlong(const GivenKernel<S>& given, int axis) {
     if (given.boundary == Boundary::kZero) {
       offsets.push_back(std::abs(offset) < period ? offset : kTouchesNothing);
     } else {
-      const Index wrapped = (offset % period + period) % period;
+      const Index wrapped = modulo(offset, period);
       offsets.push_back(2 * wrapped > period ? wrapped - period : wrapped);
     }
   }

@@ -4,7 +4,6 @@
 
 #include "grid/direct_product.h"
 #include "runtime/vector_ops.h"
-#include "solve/determinant.h"
 #include "solve/precise_product.h"
 #include "solve/registry.h"
 

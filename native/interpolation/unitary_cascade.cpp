@@ -6,7 +6,6 @@
 #include "dense/product.h"
 #include "interpolation/section_step.h"
 #include "runtime/task.h"
-#include "runtime/vector_ops.h"
 
 namespace structsolve {
 namespace {

@@ -192,7 +192,7 @@ class HermiteFactors final : public Factorization<S> {
 
 template <Scalar S>
 Method<S> hermiteMethod(const Confluent<S>& a, const Rung& /*rung*/) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method 'bjorck-pereyra' needs a square matrix");
+  requireSquare(a, "method 'bjorck-pereyra'");
   return {.bytes = a.bytes(), .factor = [&a] { return std::make_unique<HermiteFactors<S>>(a); }, .entrywise = true};
 }
 

@@ -2,7 +2,6 @@
 
 #include "runtime/list.h"
 #include "runtime/pool.h"
-#include "runtime/vector_ops.h"
 
 namespace structsolve::nodes {
 namespace {

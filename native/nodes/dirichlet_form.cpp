@@ -5,7 +5,6 @@
 #include "fft/roots.h"
 #include "gko/fourier_form.h"
 #include "runtime/list.h"
-#include "runtime/vector_ops.h"
 
 namespace structsolve::nodes {
 namespace {

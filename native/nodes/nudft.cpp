@@ -115,7 +115,7 @@ class Nudft final : public Matrix<Complex> {
 
   Method<Complex> method(const Rung& rung) const override {
     if (rung.name != "pcg" && rung.name != "hss") return Matrix::method(rung);
-    if (rows() != columns()) fail(Code::kShape, "method '", rung.name, "' needs a square matrix");
+    requireSquare(*this, rung);
     if (rung.name == "pcg") {
       return {.bytes = iterationBytes(),
               .factor = [this, rung] { return std::make_unique<SquareIteration>(*this, rung); }};

@@ -8,7 +8,6 @@
 #include "runtime/system.h"
 #include "runtime/task.h"
 #include "runtime/vector_ops.h"
-#include "solve/determinant.h"
 #include "solve/registry.h"
 
 namespace structsolve {

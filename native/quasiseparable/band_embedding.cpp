@@ -3,7 +3,6 @@
 // The realizations are first made input-normal, so that a small change to the band is a small change to the matrix.
 #include "quasiseparable/quasiseparable.h"
 #include "runtime/task.h"
-#include "runtime/vector_ops.h"
 #include "solve/algebra.h"
 #include "solve/band_lu.h"
 #include "solve/least_squares/factors.h"

@@ -6,7 +6,6 @@
 #include "quasiseparable/lifted.h"
 #include "quasiseparable/sizes.h"
 #include "runtime/vector_ops.h"
-#include "solve/determinant.h"
 #include "solve/registry.h"
 
 namespace structsolve {

@@ -102,5 +102,7 @@ Complex rootOfUnity(Index k, Index n);
 
 constexpr Index ceilDivide(Index a, Index b) { return (a + b - 1) / b; }
 constexpr Index roundUp(Index a, Index multiple) { return ceilDivide(a, multiple) * multiple; }
+// Never negative.
+constexpr Index modulo(Index i, Index size) { return (i % size + size) % size; }
 
 }  // namespace structsolve

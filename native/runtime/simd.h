@@ -13,11 +13,16 @@
 #include <immintrin.h>
 #endif
 
+// Before a loop of at most ten steps over packs that must stay in registers.
+#define UNROLLED _Pragma("GCC unroll 10")
+
 namespace structsolve {
 inline namespace STRUCTSOLVE_LEVEL {
 
 inline constexpr Level kLevel = Level::STRUCTSOLVE_LEVEL;
 inline constexpr Index kLanes = STRUCTSOLVE_LANES;
+
+constexpr Index least(Index a, Index b) { return a < b ? a : b; }
 
 using Pack = double __attribute__((vector_size(sizeof(double) * kLanes)));
 // What comparing two packs gives; `mask ? a : b` selects by lane.
@@ -152,6 +157,18 @@ template <int Half = kLanes / 2>
 #endif
   }
   if constexpr (Half > 1) transposeTile<Half / 2>(rows);
+}
+
+[[gnu::always_inline]] inline void transposeTile(ComplexPack* rows) {
+  Pack re[kLanes];
+  Pack im[kLanes];
+  UNROLLED for (int k = 0; k < kLanes; ++k) {
+    re[k] = rows[k].re;
+    im[k] = rows[k].im;
+  }
+  transposeTile(re);
+  transposeTile(im);
+  UNROLLED for (int k = 0; k < kLanes; ++k) rows[k] = {re[k], im[k]};
 }
 
 // Unlike memcpy, a store through this type can alias doubles alone, so pointers and sizes stay in registers.

@@ -98,4 +98,7 @@ class Span : public View<S> {
   Span from(Index start) const { return slice(start, this->size_ - start); }
 };
 
+// With its real and imaginary parts exchanged, which makes it i·conj(x) at no cost.
+[[gnu::always_inline]] inline Span<Complex> exchanged(Span<Complex> x) { return {x.im(), x.re(), x.size()}; }
+
 }  // namespace structsolve

@@ -72,9 +72,4 @@ Certificate solveCertified(const Matrix<S>& a, const Ladder& ladder, View<S> b, 
   return side.certificate;
 }
 
-template <Scalar S>
-void requireSquare(const Operator<S>& a) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "the matrix must be square, but is ", a.rows(), "×", a.columns());
-}
-
 }  // namespace structsolve

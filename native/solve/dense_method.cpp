@@ -3,7 +3,6 @@
 #include "dense/lu.h"
 #include "dense/qr.h"
 #include "dense/triangular.h"
-#include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/matrix.h"
 #include "solve/registry.h"
@@ -13,16 +12,6 @@ namespace {
 
 // A random matrix stays below this at any size that fits in memory.
 constexpr double kMaxLuGrowth = 1e3;
-
-template <Scalar S>
-Dense<S> entriesOf(const Matrix<S>& matrix) {
-  Dense<S> entries(matrix.rows(), matrix.columns());
-  for (Index j = 0; j < matrix.columns(); ++j) {
-    checkpoint();
-    matrix.column(j, entries.column(j));
-  }
-  return entries;
-}
 
 template <Scalar S>
 class DenseFactorization final : public Factorization<S> {
@@ -103,7 +92,7 @@ FactorizationPtr<S> factorDense(const Matrix<S>& matrix, double maxMemory) {
 
 template <Scalar S>
 Method<S> denseMethod(const Matrix<S>& matrix, const Rung& rung) {
-  if (matrix.rows() != matrix.columns()) fail(Code::kShape, "method 'dense' needs a square matrix");
+  requireSquare(matrix, "method 'dense'");
   const auto n = static_cast<double>(matrix.rows());
   return {.bytes = bytesOf<S>(n * (n + 1)),
           .factor = [&matrix, maxMemory = rung.settings.maxMemory] { return factorDense(matrix, maxMemory); },

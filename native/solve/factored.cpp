@@ -2,7 +2,6 @@
 
 #include "runtime/system.h"
 #include "solve/balanced.h"
-#include "solve/certified.h"
 #include "solve/determinant.h"
 #include "solve/probe.h"
 #include "solve/small_residual.h"

@@ -222,7 +222,7 @@ class Iteration final : public Factorization<S> {
 template <Scalar S>
 Method<S> methodOf(const char* name, Run<S> run, Index vectors, const Matrix<S>& a, const Rung& rung,
                    KrylovSetup<S> setup) {
-  if (a.rows() != a.columns()) fail(Code::kShape, "method '", name, "' needs a square matrix");
+  requireSquare(a, rung);
   const Limits limits{name, rung.settings, rung.budget};
   return {.bytes = setup.preconditionerBytes + bytesOf<S>(static_cast<double>(vectors * a.rows())),
           .factor =

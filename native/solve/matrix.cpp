@@ -1,7 +1,6 @@
 #include "solve/matrix.h"
 
 #include "runtime/system.h"
-#include "runtime/vector_ops.h"
 #include "solve/least_squares/factors.h"
 #include "solve/precise_product.h"
 #include "solve/registry.h"

@@ -6,6 +6,7 @@
 
 #include "runtime/extended_vector.h"
 #include "runtime/lazy.h"
+#include "runtime/task.h"
 #include "solve/forms.h"
 #include "solve/method.h"
 #include "solve/scaling.h"
@@ -109,5 +110,15 @@ class Matrix : public Operator<S> {
   Lazy<Balanced<S>> balanced_[kAims];
   mutable std::atomic<bool> even_[kAims]{};
 };
+
+template <Scalar S>
+Dense<S> entriesOf(const Matrix<S>& matrix) {
+  Dense<S> entries(matrix.rows(), matrix.columns());
+  for (Index j = 0; j < matrix.columns(); ++j) {
+    checkpoint();
+    matrix.column(j, entries.column(j));
+  }
+  return entries;
+}
 
 }  // namespace structsolve

@@ -31,6 +31,18 @@ struct Rung : Step {
   bool last = false;  // no rung follows, so giving up early saves nothing
 };
 
+// `caller` is the subject of the error's sentence.
+template <Scalar S>
+void requireSquare(const Operator<S>& a, std::string_view caller = "this operation") {
+  if (a.rows() == a.columns()) return;
+  fail(Code::kShape, caller, " needs a square matrix, but this one is ", a.rows(), "×", a.columns());
+}
+
+template <Scalar S>
+void requireSquare(const Operator<S>& a, const Step& step) {
+  if (a.rows() != a.columns()) requireSquare(a, join({"method '", step.name, "'"}));
+}
+
 template <class Factors>
 struct MethodOf {
   // The same method, with its factors passed through `adapt`.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/task.h"
 #include "runtime/vector_ops.h"
 #include "solve/balanced.h"
 #include "solve/full_accuracy.h"

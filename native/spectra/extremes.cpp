@@ -87,7 +87,7 @@ struct Stage {
 
 template <Scalar S>
 void requireHermitian(const Matrix<S>& a) {
-  requireSquare(a);
+  requireSquare(a, "eigen");
   const double asymmetry = asymmetryOf(a);
   if (asymmetry <= kMaxAsymmetry) return;
   fail(Code::kInvalidArgument, "eigen needs a Hermitian matrix, but this one differs from its adjoint by about ",
@@ -97,17 +97,10 @@ void requireHermitian(const Matrix<S>& a) {
 // By the rows when they are fewer.
 template <Scalar S>
 Dense<S> denseFormOf(const Matrix<S>& a) {
-  if (a.rows() < a.columns()) {
-    const Dense<S> adjoint(a.columns(), a.rows());
-    applyToBlock<S>(AdjointOperator<S>(a), Dense<S>::identity(a.rows()), adjoint);
-    return Dense<S>::copyOf(adjoint.adjoint());
-  }
-  Dense<S> entries(a.rows(), a.columns());
-  for (Index j = 0; j < a.columns(); ++j) {
-    checkpoint();
-    a.column(j, entries.column(j));
-  }
-  return entries;
+  if (a.rows() >= a.columns()) return entriesOf(a);
+  const Dense<S> adjoint(a.columns(), a.rows());
+  applyToBlock<S>(AdjointOperator<S>(a), Dense<S>::identity(a.rows()), adjoint);
+  return Dense<S>::copyOf(adjoint.adjoint());
 }
 
 // The empty basis gets the locked vectors, and the next ones that lie nearest to the shift.

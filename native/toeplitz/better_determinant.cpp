@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "runtime/task.h"
-#include "solve/determinant.h"
 #include "solve/factored.h"
 #include "solve/registry.h"
 #include "toeplitz/determinant.h"

@@ -1,7 +1,5 @@
 // The Levinson and Schur algorithms for Hankel matrices.
-#include "generators/factor_resource.h"
 #include "generators/look_ahead.h"
-#include "generators/shift_generator.h"
 #include "generators/three_term.h"
 #include "generators/triangle.h"
 #include "solve/registry.h"
@@ -12,7 +10,7 @@ namespace {
 
 template <Scalar S, Recurrence kRecurrence>
 Method<S> hankelMethod(const Hankel<S>& hankel, const Rung& rung) {
-  requireSquare(hankel, join({"method '", rung.name, "'"}).c_str());
+  requireSquare(hankel, rung);
   const Index n = hankel.rows();
   return {.bytes = bytesOf<S>(12 * static_cast<double>(n)) +
                    (kRecurrence == Recurrence::kSchur ? PackedTriangle<S>::bytesFor(n) : 0),

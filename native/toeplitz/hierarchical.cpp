@@ -26,7 +26,7 @@ FactorizationPtr<S> eliminateInBlocks(const Toeplitz<S>& t) {
 
 template <Scalar S>
 Method<S> blockLuMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   return blockLuMethodOf<S>(t.rows(), 2, [&t] { return eliminateInBlocks(t); });
 }
 

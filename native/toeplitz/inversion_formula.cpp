@@ -379,7 +379,7 @@ FactorizationPtr<S> withInversionFormula(const Toeplitz<S>& t, FactorizationPtr<
 
 template <Scalar S>
 FactorizationPtr<S> restoreInversionFormula(const Toeplitz<S>& t, Arguments& state) {
-  if (t.rows() != t.columns()) fail(Code::kShape, "a stored factorization needs a square matrix");
+  requireSquare(t, "a stored factorization");
   const View<S> u = state.vector<S>(t.rows());
   const View<S> v = state.vector<S>(t.rows());
   auto formula = std::make_unique<InversionFormula<S>>(t, std::nullopt, true);

@@ -37,7 +37,7 @@ void readPredictors(const LevinsonState<S>& state, Span<S> forward, Span<S> back
 
 template <Scalar S>
 Method<S> levinsonMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   return {.bytes = bytesOf<S>(14.0 * static_cast<double>(t.rows())), .factor = [&t, limits = limitsOf(rung)] {
             return inversionFormula(t, predictByLevinson(t.diagonals(), t.symmetry(), limits));
           }};

@@ -8,8 +8,6 @@
 namespace structsolve {
 namespace {
 
-#define UNROLLED _Pragma("GCC unroll 8")
-
 // Dealing pays where a shift and a load across two cache lines cost as much as a multiply-add, and registers are many.
 template <Scalar S>
 constexpr int kPhases = kIsComplex<S> || kLanes < 8 ? 1 : 4;

@@ -26,7 +26,7 @@ FactorizationPtr<S> formulaFrom(const Toeplitz<S>& t, const Factorization<S>& so
 
 template <Scalar S>
 Method<S> oneSolveMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   if (t.symmetry() != Symmetry::kHermitian || t.rows() == 0) fail(Code::kBreakdown, "the matrix is not Hermitian");
   const Method<S> inner = t.method(rung.innerRung());
   return {.bytes = inner.bytes + bytesOf<S>(kFormulaVectors * static_cast<double>(t.rows())),

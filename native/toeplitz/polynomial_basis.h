@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "dense/dense.h"
-#include "runtime/vector_ops.h"
 
 namespace structsolve {
 

@@ -1,8 +1,6 @@
 // Preconditioners for Krylov iterations on a square Toeplitz matrix, with or without a band added to it.
 #pragma once
 
-#include <vector>
-
 #include "solve/krylov.h"
 
 namespace structsolve {

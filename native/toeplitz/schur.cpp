@@ -44,7 +44,7 @@ Index storageFor(Index n) { return 2 * (kGap + roundUp(n, kMaxLanes)); }
 
 template <Scalar S>
 Method<S> schurMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   return {.bytes = SchurFactors<S>::bytesFor(t.rows()),
           .factor = [&t, limits = limitsOf(rung)] { return std::make_unique<SchurFactors<S>>(t, limits); }};
 }

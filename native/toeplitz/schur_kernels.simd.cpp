@@ -13,8 +13,6 @@
 namespace structsolve {
 namespace {
 
-#define UNROLLED _Pragma("GCC unroll 8")
-
 constexpr Index kSchurSteps = 4;
 // As many as 32 registers hold three times over. Sixteen hold too few to hide the latency of a step, so with them every
 // row is near.

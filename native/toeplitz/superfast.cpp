@@ -105,7 +105,7 @@ FactorizationPtr<S> factorByDoubling(const Toeplitz<S>& t, const Rung& rung) {
 
 template <Scalar S>
 Method<S> doublingMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   const double vectors = t.symmetry() == Symmetry::kHermitian ? 18 : 28;
   return {.bytes = bytesOf<S>(vectors * static_cast<double>(t.rows())),
           .factor = [&t, rung] { return factorByDoubling(t, rung); },
@@ -114,7 +114,7 @@ Method<S> doublingMethod(const Toeplitz<S>& t, const Rung& rung) {
 
 template <Scalar S>
 Method<S> interpolationMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   return {.bytes = bytesOf<Complex>(64.0 * static_cast<double>(t.rows())),
           .factor = [&t] { return inversionFormula(t, interpolateInverse(t.diagonals())); },
           .maxRefinements = kSuperfastRefinements};

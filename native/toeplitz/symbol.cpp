@@ -2,7 +2,6 @@
 // panels of [−π, π]. One node of the rule, taken across all panels, is a DFT. O(nodes · panels · log panels).
 #include "fft/dft.h"
 #include "runtime/routine.h"
-#include "runtime/task.h"
 #include "runtime/vector_ops.h"
 
 namespace structsolve {

@@ -102,13 +102,6 @@ Buffer<S> Toeplitz<S>::firstRow() const {
 }
 
 template <Scalar S>
-void Toeplitz<S>::requireSquare(const Rung& rung) const {
-  if (this->rows() == this->columns()) return;
-  fail(Code::kShape, "method '", rung.name, "' needs a square matrix, but this one is ", this->rows(), "×",
-       this->columns());
-}
-
-template <Scalar S>
 const typename Toeplitz<S>::Embedding& Toeplitz<S>::embedding() const {
   return embedding_.get([&] {
     auto plan = Convolution<S>::plan(fastLength(diagonals_.size()));
@@ -203,7 +196,7 @@ template <Scalar S>
 Method<S> Toeplitz<S>::method(const Rung& rung) const {
   Method<S> method = Matrix<S>::method(rung);
   if (rung.compact) {
-    requireSquare(rung);
+    requireSquare(*this, rung);
     method.factor = [this, factor = std::move(method.factor)] { return withInversionFormula(*this, factor()); };
   }
   return method;

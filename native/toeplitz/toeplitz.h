@@ -33,8 +33,6 @@ class Toeplitz : public Matrix<S> {
   Index upperBandwidth() const { return upperBandwidth_; }
   Index lowerBandwidth() const { return band_.empty() ? 0 : band_.size() - 1 - upperBandwidth_; }
   Symmetry symmetry() const { return symmetry_; }
-  // For a method that needs a square matrix.
-  void requireSquare(const Rung& rung) const;
 
   void apply(View<S> x, Span<S> y) const override;
   void applyAdjoint(View<S> x, Span<S> y) const override;

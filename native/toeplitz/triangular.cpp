@@ -66,7 +66,7 @@ FactorizationPtr<S> factorTriangular(const Toeplitz<S>& t, bool yields) {
 
 template <Scalar S>
 Method<S> triangularMethod(const Toeplitz<S>& t, const Rung& rung) {
-  t.requireSquare(rung);
+  requireSquare(t, rung);
   return {.bytes = bytesOf<S>(12.0 * static_cast<double>(t.rows())),
           .factor = [&t, yields = rung.mode == Mode::kBounded] { return factorTriangular(t, yields); }};
 }

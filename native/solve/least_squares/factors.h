@@ -87,6 +87,17 @@ double augmentedWeight(double matrixNorm, double damping);
 template <Scalar S>
 LeastSquaresPtr<S> augmentedFactors(FactorizationPtr<S> factors, double weight, bool stable = true);
 
+// (f, g) becomes (p, q)/divisor, for B = diag(values) and λ² = square: one 2×2 system for each entry.
+template <Scalar S>
+void solveAugmentedDiagonal(View<S> values, double square, double divisor, Span<S> upper, Span<S> lower) {
+  for (Index k = 0; k < values.size(); ++k) {
+    const S value = values[k], f = upper[k], g = lower[k];
+    const double gain = 1 / ((abs2(value) + square) * divisor);
+    upper[k] = (square * f + value * g) * gain;
+    lower[k] = (conj(value) * f - g) * gain;
+  }
+}
+
 // Turns factors for a square B into factors for B*, whose damped system is the same with its halves exchanged.
 template <Scalar S>
 LeastSquaresPtr<S> exchangedFactors(LeastSquaresPtr<S> factors, double damping);
@@ -100,6 +111,13 @@ LeastSquaresPtr<S> withReversedUnknowns(const Operator<S>& a, LeastSquaresPtr<S>
 template <Scalar S>
 LeastSquaresPtr<S> lsqrFactors(const Operator<S>& a, FactorizationPtr<S> preconditioner, const Rung& rung,
                                Index budget);
+
+// The steps of LSQR that cost about as much as the R factor of a Toeplitz or block Toeplitz matrix.
+template <Scalar S>
+Index stepsPerSchurFactor(const Operator<S>& a) {
+  const Index n = std::min(a.rows(), a.columns());
+  return std::clamp<Index>(n * n / (4 * (a.rows() + a.columns())), 100, 3000);
+}
 
 // The memory of LSQR and of the driver, beside that of the factors.
 template <Scalar S>

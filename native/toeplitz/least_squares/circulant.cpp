@@ -22,12 +22,7 @@ class Diagonalized final : public LeastSquaresFactors<S> {
                        const Approach<S>& /*approach*/) const override {
     const Buffer<Complex> upper = transform_.forward(side.upper);
     const Buffer<Complex> lower = transform_.forward(side.lower);
-    for (Index k = 0; k < upper.size(); ++k) {
-      const Complex value = eigenvalues_[k], f = upper[k], g = lower[k];
-      const double gain = 1 / ((abs2(value) + square_) * static_cast<double>(upper.size()));
-      upper[k] = (square_ * f + value * g) * gain;
-      lower[k] = (conj(value) * f - g) * gain;
-    }
+    solveAugmentedDiagonal<Complex>(eigenvalues_, square_, static_cast<double>(upper.size()), upper, lower);
     transform_.backward(upper, solution.upper);
     transform_.backward(lower, solution.lower);
     return 0;

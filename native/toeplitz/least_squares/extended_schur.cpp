@@ -7,7 +7,6 @@
 #include "generators/normal_factors.h"
 #include "runtime/extended.h"
 #include "runtime/task.h"
-#include "runtime/vector_ops.h"
 #include "solve/registry.h"
 #include "toeplitz/least_squares/tall_toeplitz.h"
 

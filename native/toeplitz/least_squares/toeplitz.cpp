@@ -123,12 +123,6 @@ LeastSquaresMethod<S> schurMethod(const Toeplitz<S>& t, const Rung& rung) {
           }};
 }
 
-// The next rung, "schur" or else "hss", costs about as much as this many steps.
-template <Scalar S>
-Index lsqrBudget(const TallToeplitz<S>& b) {
-  return std::clamp<Index>(b.n * b.n / (4 * (b.m + b.n)), 100, 3000);
-}
-
 // (T*·T)⁻¹, under which LSQR takes a few steps for each singular value of T that is below the damping.
 template <Scalar S>
 class UndampedInverse final : public Factorization<S> {
@@ -162,7 +156,7 @@ LeastSquaresMethod<S> lsqrByInverse(const Toeplitz<S>& t, const Rung& rung) {
     if (rung.preconditioner != Preconditioner::kAuto) fail(Code::kNotConverged, "another preconditioner was named");
     auto inverse = std::make_unique<UndampedInverse<S>>(invert(), t.rows(), rung.settings.damping);
     // A step takes four times the transforms of a plain one.
-    return lsqrFactors<S>(t, std::move(inverse), rung, lsqrBudget(TallToeplitz<S>(t)) / 4);
+    return lsqrFactors<S>(t, std::move(inverse), rung, stepsPerSchurFactor(t) / 4);
   };
   return {.bytes = inner.bytes + leastSquaresBytes(t), .factor = factor, .maxRefinements = 5};
 }
@@ -171,7 +165,9 @@ template <Scalar S>
 LeastSquaresMethod<S> lsqrMethod(const Toeplitz<S>& t, const Rung& rung) {
   if (!rung.inner.empty()) return lsqrByInverse(t, rung);
   const TallToeplitz<S> b(t);
-  const auto factor = [b, rung] { return lsqrFactors<S>(b.t, preconditionerFor(b, rung), rung, lsqrBudget(b)); };
+  const auto factor = [b, rung] {
+    return lsqrFactors<S>(b.t, preconditionerFor(b, rung), rung, stepsPerSchurFactor(b.t));
+  };
   return {.bytes = leastSquaresBytes(t), .factor = factor, .maxRefinements = 5};
 }
 
