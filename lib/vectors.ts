@@ -100,3 +100,10 @@ export function largestPart(vector: Vector): number {
 
 /** Entries that differ by this share of the largest, as those from a transform do, count as equal. */
 export const ROUNDING = 32 * Number.EPSILON;
+
+export function equalVectors(a: Vector, b: Vector): boolean {
+  if (a === b) return true;
+  const [longer, shorter] = isComplex(a) ? [partsOf(a), partsOf(b)] : [partsOf(b), partsOf(a)];
+  const agrees = (part: Float64Array, k: number): boolean => part.every((value, i) => value === (shorter[k]?.[i] ?? 0));
+  return lengthOf(a) === lengthOf(b) && longer.every(agrees);
+}

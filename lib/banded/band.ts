@@ -36,7 +36,7 @@ import { BANDED_METHODS, bandLadder } from './ladder';
 /** A row, a column and what to write there. */
 export type Placed<Value> = readonly [row: number, column: number, value: Value];
 
-export interface BandData {
+interface BandData {
   /** The number of block rows, and the size of a block. */
   readonly count: number;
   readonly block: number;

@@ -28,7 +28,7 @@ export interface BandedToeplitzSpec<
 }
 
 /** @internal */
-export interface Stencil {
+interface Stencil {
   readonly size: number;
   readonly lower: Vector;
   readonly diagonal: Scalar;

@@ -12,7 +12,7 @@ export const BANDED_METHODS: MethodTable = {
 };
 
 /** What the choice depends on. `lower` and `upper` count scalar diagonals. */
-export interface BandShape {
+interface BandShape {
   readonly size: number;
   readonly lower: number;
   readonly upper: number;

@@ -26,7 +26,7 @@ export interface StoredDocument {
 }
 
 /** @internal Something that a public function builds from one argument. */
-export interface Storable {
+interface Storable {
   readonly kind: string;
   /** That argument: numbers, strings, booleans, Float64Arrays, other storables, and arrays and objects of these. */
   spec(): object;

@@ -7,7 +7,7 @@ import { ASYNC_KEYS } from './run';
 export const DEFAULT_TOLERANCE = 1e-14;
 
 /** The keys of an options object, without and with those of an asynchronous call. */
-export interface Keys {
+interface Keys {
   readonly sync: readonly string[];
   readonly async: readonly string[];
 }

@@ -23,7 +23,7 @@ const MAX_SIDES = 2 ** 20;
 /** A synchronous call reads its report before any other code can run, so such calls share one. */
 const LONE_REPORT = new Float64Array(new ArrayBuffer(8 * REPORT_FIELDS));
 
-export interface Shape {
+interface Shape {
   readonly kind: string;
   readonly rows: number;
   readonly columns: number;

@@ -36,7 +36,7 @@ export interface SolveEvent {
 }
 
 /** @internal */
-export type Subject = Pick<SolveEvent, 'kind' | 'rows' | 'columns'>;
+type Subject = Pick<SolveEvent, 'kind' | 'rows' | 'columns'>;
 
 /** @internal The time, when somebody listens. */
 export const startOfSolve = (): number | undefined => (solveChannel.hasSubscribers ? performance.now() : undefined);

@@ -11,7 +11,7 @@ import type { Field, Vector } from '../types';
 import { isComplex, lengthOf, mapParts, newDoubles } from '../vectors';
 
 /** Nodes with a row for each of their derivatives. */
-export interface RepeatedNodes {
+interface RepeatedNodes {
   readonly multiplicities: Float64Array;
   /** The node of each row, and the order of its derivative. */
   readonly points: Vector;

@@ -4,7 +4,7 @@ import { reject } from '../errors';
 import { isObject, readBoolean, readChoice, readFields, readInteger, readNumber } from '../input/scalars';
 import { readVector } from '../input/vectors';
 import type { Vector, VectorInput } from '../types';
-import { conjugated, isComplex, lengthOf, partsOf } from '../vectors';
+import { conjugated, equalVectors, isComplex } from '../vectors';
 
 /** The diagonal matrix of these nodes. */
 export interface DiagonalOperator<V extends VectorInput = VectorInput> {
@@ -105,14 +105,8 @@ export function adjointOperator(side: Operator): Operator {
   return side.type === 'tridiagonal' ? side : { ...side, transposed: !side.transposed };
 }
 
-function equalNodes(a: Vector, b: Vector): boolean {
-  const [longer, shorter] = isComplex(a) ? [partsOf(a), partsOf(b)] : [partsOf(b), partsOf(a)];
-  const agrees = (part: Float64Array, k: number): boolean => part.every((value, i) => value === (shorter[k]?.[i] ?? 0));
-  return lengthOf(a) === lengthOf(b) && longer.every(agrees);
-}
-
 export function equalOperators(a: Operator, b: Operator): boolean {
-  if (a.type === 'diagonal') return b.type === 'diagonal' && equalNodes(a.nodes, b.nodes);
+  if (a.type === 'diagonal') return b.type === 'diagonal' && equalVectors(a.nodes, b.nodes);
   const other = describeOperator(b);
   return describeOperator(a).every((value, k) => value === other[k]);
 }

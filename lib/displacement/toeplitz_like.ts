@@ -21,7 +21,7 @@ const METHODS: MethodTable = {
 
 const MINIMISERS: MethodTable = { ...LEAST_SQUARES_METHODS, gko: {}, hss: {} };
 
-export class ToeplitzLike<F extends Field = Field> extends Generated<F> {
+class ToeplitzLike<F extends Field = Field> extends Generated<F> {
   readonly #columns: Columns;
   readonly #description: Description;
 

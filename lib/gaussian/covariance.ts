@@ -5,6 +5,7 @@ import { fail } from '../errors';
 import { type Convolution, ToeplitzNd } from '../grid/toeplitz_nd';
 import { readMatrix, type StructuredMatrix } from '../matrix';
 import { StateSpaceMatrix } from '../quasiseparable/state_space';
+import { equalVectors } from '../vectors';
 
 /** A derivative must have the size of K. */
 export function readCovariance(value: unknown, name: string, size?: number): StructuredMatrix {
@@ -32,8 +33,6 @@ export function gridOf(K: StructuredMatrix): NativeGrid {
   return [shape.length, shape, boundary === 'periodic', kernel.shape, origin, kernel.data];
 }
 
-const areEqual = (a: Float64Array, b: Float64Array): boolean => a === b || a.every((time, k) => time === b[k]);
-
 /** Sums and real multiples of models at the same times are models too. */
 function modelOf(K: StructuredMatrix): NativeStateSpace | undefined {
   if (K instanceof StateSpaceMatrix) return K.model();
@@ -42,7 +41,7 @@ function modelOf(K: StructuredMatrix): NativeStateSpace | undefined {
   const { scalar = 1, factors = [], terms: parts = factors } = spec;
   if (factors.length > 1) return undefined;
   const models = parts.map(modelOf).filter((model) => model !== undefined);
-  if (models.length < parts.length || !models.every(([times]) => areEqual(times, models[0][0]))) return undefined;
+  if (models.length < parts.length || !models.every(([times]) => equalVectors(times, models[0][0]))) return undefined;
   const terms = models
     .flatMap(([, , own]) => own)
     .map(([states, part, weight, rate, damping]) => [states, part, scalar * weight, rate, damping] as const);

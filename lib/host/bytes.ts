@@ -38,7 +38,7 @@ export function writeBase64(text: string, target: Uint8Array): number {
   return bytes.length;
 }
 
-export interface Hash {
+interface Hash {
   update(text: string): unknown;
   digest(encoding: 'hex'): string;
 }

@@ -53,7 +53,7 @@ export interface QuasiseparableSpec<
 export const MAX_ORDER = 1024;
 
 /** @internal Near a unit root, the determinant follows from these and no longer from the entries. */
-export interface ArmaModel {
+interface ArmaModel {
   readonly ar: Float64Array;
   readonly ma: Float64Array;
   readonly variance: number;

@@ -20,7 +20,7 @@ export interface Question {
   readonly maxMemory: number;
 }
 
-export interface Answer {
+interface Answer {
   readonly values: Float64Array;
   readonly residuals: Float64Array;
   readonly right: Vector[];

@@ -4,7 +4,7 @@
 export const NODES = 20;
 
 /** @internal */
-export interface GaussRule {
+interface GaussRule {
   readonly nodes: Float64Array;
   /** They sum to 1. */
   readonly weights: Float64Array;
