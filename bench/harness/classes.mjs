@@ -1,8 +1,6 @@
 // A usual matrix of each class, at any size.
 import { stateSpaceCovariance } from 'structsolve/gaussian';
-import { createRandom } from '../../test/support/vectors.mjs';
-
-const tabulate = (length, entry) => Float64Array.from({ length }, (_, k) => entry(k));
+import { createRandom, tabulate } from '../../test/support/vectors.mjs';
 
 /** Data of size n, which costs little beside any verb. */
 function partsOf(n) {

@@ -15,12 +15,12 @@ export const STENCILS = {
 
 /** @type {(stencil: { lower: number[], diagonal: number, upper: number[] }, b: Float64Array) => object} */
 function lapackOn({ lower, diagonal, upper }, b) {
-  if (lower.length === 1 && lower[0] === upper[0] && diagonal >= 2 * Math.abs(lower[0])) {
-    return { 'LAPACK dptsv': python('banded.lapack_dptsv', { lower, diagonal, b }) };
+  const symmetric = lower.every((value, k) => value === upper[k]);
+  if (symmetric && diagonal >= 2 * lower.reduce((sum, value) => sum + Math.abs(value), 0)) {
+    const routine = lower.length === 1 ? 'dptsv' : 'dpbsv';
+    return { [`LAPACK ${routine}`]: python(`banded.lapack_${routine}`, { lower, diagonal, b }) };
   }
-  if (lower.length === 1) return { 'LAPACK dgtsv': python('banded.lapack_dgtsv', { lower, diagonal, upper, b }) };
-  const blocks = [...lower.toReversed(), diagonal, ...upper].map((value) => [[value]]);
-  return { 'LAPACK dgbsv': python('banded.lapack_dgbsv', { blocks, b }) };
+  return { 'LAPACK dgtsv': python('banded.lapack_dgtsv', { lower, diagonal, upper, b }) };
 }
 
 /**
@@ -76,7 +76,7 @@ function thomas({ size, lower, diagonal, upper, rhs }, x) {
 }
 
 /**
- * The error is the gap to Thomas's algorithm. A matrix in use keeps its factors.
+ * The error is the gap to Thomas's algorithm. A matrix in use is built already, so LAPACK may keep its factors.
  * @type {(name: string, options?: object) => import('../harness/compare.mjs').Race}
  */
 export function varyingBandRace(name, options) {
@@ -85,10 +85,14 @@ export function varyingBandRace(name, options) {
   const [spec, out] = [{ diagonal, lower: [lower], upper: [upper] }, new Float64Array(rhs.length)];
   const [built, expected] = [banded(spec), thomas(system, out.slice())];
   for (let use = 0; use < 2; use++) built.solve(rhs, { out });
+  const inputs = { lower, diagonal, upper, b: rhs };
   return {
     problem: `varying band, 2²¹, ${name}`,
     ours: () => (name === 'for one solve' ? banded(spec) : built).solve(rhs, { out, ...options }),
-    rivals: { 'LAPACK dgtsv': python('banded.lapack_dgtsv_varying', { lower, diagonal, upper, b: rhs }) },
+    rivals: {
+      'LAPACK dgtsv': python('banded.lapack_dgtsv_varying', inputs),
+      ...(name === 'in use' && { 'LAPACK dgttrs, factors kept': python('banded.lapack_dgttrs', inputs) }),
+    },
     error: (x) => relativeError(x, expected),
   };
 }

@@ -2,8 +2,7 @@
 // to structsolve's result, unless the truth is known.
 import { armaCovariance, bandedToeplitz, eigen, hankel, nudft, svd, toeplitzNd } from 'structsolve';
 import { logLikelihood, stateSpaceCovariance } from 'structsolve/gaussian';
-import { tabulate } from '../../test/support/gaussian.mjs';
-import { createRandom, python, relativeError } from '../harness/index.mjs';
+import { createRandom, python, relativeError, tabulate } from '../harness/index.mjs';
 
 /** @typedef {import('../harness/compare.mjs').Race} Race */
 

@@ -30,7 +30,8 @@ const RIVALS = {
     return ['ml-matrix LU', () => new LuDecomposition(dense).solve(Matrix.columnVector(b)).getColumn(0)];
   },
   scipy: (spec, b) => ['SciPy solve_toeplitz', python('toeplitz.scipy_levinson', { ...spec, b })],
-  slicot: (spec, b) => ['SLICOT MB02ED', python('toeplitz.slicot_mb02ed', { ...spec, b })],
+  slicot: ({ column }, b) => ['SLICOT MB02ED', python('block.slicot_mb02ed', { column, size: 1, b })],
+  cholesky: ({ column }, b) => ['LAPACK dposv', python('toeplitz.lapack_dposv', { column, b })],
   lapack: (spec, b) => ['LAPACK dgesv', python('toeplitz.lapack_dgesv', { ...spec, b })],
 };
 

@@ -32,7 +32,7 @@ function start(errorHeading) {
 
 export function raceRivals() {
   const solve = start();
-  solve(solveRace('definite', easyFamilies.longMemory, 32, ['levinson', 'scipy', 'lapack']), HEADLINE);
+  solve(solveRace('definite', easyFamilies.longMemory, 32, ['levinson', 'scipy', 'cholesky']), HEADLINE);
   solve(solveRace('definite', easyFamilies.longMemory, 64, ['levinson', 'scipy']));
   solve(solveRace('random', hardFamilies.gaussian, 256, ['levinson', 'lu', 'scipy', 'lapack']), HEADLINE);
   solve(solveRace('random', hardFamilies.gaussian, 4096, ['levinson', 'scipy', 'lapack']), HEADLINE);

@@ -22,6 +22,16 @@ def lapack_dptsv(lower, diagonal, b):
     return lambda: lapack.dptsv(bands[0], bands[1, 1:], bands[2], 1, 1, 1)[2], reset
 
 
+def lapack_dpbsv(lower, diagonal, b):
+    filled = np.asfortranarray(np.outer([diagonal, *lower], np.ones(len(b))))
+    band, x = filled.copy(order="F"), b.copy()
+
+    def reset():
+        band[:], x[:] = filled, b
+
+    return lambda: lapack.dpbsv(band, x, lower=1, overwrite_ab=1, overwrite_b=1)[1], reset
+
+
 def lapack_dgbsv(blocks, b):
     """`blocks` are the square blocks of one block row, with the diagonal one in the middle."""
     blocks = np.array(blocks, dtype=float)
@@ -47,3 +57,9 @@ def lapack_dgtsv_varying(lower, diagonal, upper, b):
             target[:] = source
 
     return lambda: lapack.dgtsv(*work, 1, 1, 1, 1)[3], reset
+
+
+def lapack_dgttrs(lower, diagonal, upper, b):
+    """Factoring is not timed."""
+    factors, x = lapack.dgttrf(lower, diagonal, upper)[:5], b.copy()
+    return lambda: lapack.dgttrs(*factors, x, overwrite_b=1)[0], lambda: np.copyto(x, b)

@@ -44,15 +44,15 @@ def _circulant(kernel, side, margin):
     padded[:width, :width] = kernel.reshape(width, width)
 
     def apply(symbol, image):
-        spectrum = fft.rfft2(image.reshape(side, side), grid, workers=-1)
+        spectrum = fft.rfft2(image.reshape(side, side), grid)
         spectrum *= symbol
-        return fft.irfft2(spectrum, grid, overwrite_x=True, workers=-1)[:side, :side].ravel()
+        return fft.irfft2(spectrum, grid, overwrite_x=True)[:side, :side].ravel()
 
     return fft.rfft2(np.roll(padded, -(width // 2), (0, 1))), apply
 
 
 def scipy_product(kernel, side, x):
-    """Real transforms on every core, with the kernel's made beforehand."""
+    """Real transforms, with the kernel's made beforehand."""
     symbol, apply = _circulant(kernel, side, round(len(kernel) ** 0.5) // 2)
     return lambda: apply(symbol, x)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def _products(column, row):
-    """T·x and Tᵀ·y by overlap-save on every core, with the transforms of the matrix made once."""
+    """T·x and Tᵀ·y by overlap-save, with the transforms of the matrix made once."""
     from scipy import fft
 
     m, n = len(column), len(row)
@@ -12,13 +12,13 @@ def _products(column, row):
     step = length - n + 1
     count = -(-m // step)
     diagonals = np.concatenate([row[:0:-1], column, np.zeros(count * step - m)])
-    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(diagonals, length)[::step], workers=-1)
+    spectra = fft.rfft(np.lib.stride_tricks.sliding_window_view(diagonals, length)[::step])
 
     def forward(x):
-        return fft.irfft(spectra * fft.rfft(x, length), length, workers=-1)[:, n - 1 :].ravel()[:m]
+        return fft.irfft(spectra * fft.rfft(x, length), length)[:, n - 1 :].ravel()[:m]
 
     def adjoint(y):
-        pieces = fft.rfft(np.pad(y, (0, count * step - m)).reshape(count, step), length, workers=-1)
+        pieces = fft.rfft(np.pad(y, (0, count * step - m)).reshape(count, step), length)
         return fft.irfft(np.einsum("ij,ij->j", spectra, pieces.conj()), length)[n - 1 :: -1]
 
     return forward, adjoint

@@ -1,7 +1,7 @@
 """Rivals on real Toeplitz matrices. Forming a dense matrix and planning a transform are not timed."""
 
 import numpy as np
-from bridge import fortran, library
+from bridge import library
 
 from .fourier import aligned, fftw_plan
 
@@ -27,17 +27,12 @@ def lapack_dgesv(column, row, b):
     return lambda: lapack.dgesv(factors, sides, overwrite_a=True)[2].T, lambda: np.copyto(factors, dense)
 
 
-def slicot_mb02ed(column, row, b):
-    """The Schur algorithm, for positive definite matrices."""
-    routine, n = library("slicot").mb02ed_, len(b)
-    work = np.empty(2 * n + 2)
+def lapack_dposv(column, b):
+    from scipy.linalg import lapack, toeplitz
 
-    def call():
-        x = b.copy()
-        fortran(routine, "C", 1, n, 1, column.copy(), n, x, n, work, len(work))
-        return x
-
-    return call
+    dense = np.asfortranarray(toeplitz(column))
+    factor = dense.copy(order="F")
+    return lambda: lapack.dposv(factor, b, lower=1, overwrite_a=True)[1], lambda: np.copyto(factor, dense)
 
 
 def fftw_product(column, row, x):

@@ -6,10 +6,12 @@ import {
   createRandom,
   formatBytes,
   formatTime,
+  listOf,
   measure,
   peakMemory,
   races,
   table,
+  tabulate,
   twoDigits,
 } from '../harness/index.mjs';
 
@@ -118,26 +120,28 @@ function reportLikelihood() {
 }
 
 function reportGrowth() {
-  const list = (length, entry) => Array.from({ length }, (_, k) => entry(k));
   const problems = {
     'Padé [n/n] of a random series': (n) => {
       const series = random.real(2 * n + 1);
       return () => pade(series, { degrees: [n, n] });
     },
     'divided differences': (n) => {
-      const nodes = Float64Array.from(list(n, (k) => Math.cos((Math.PI * k) / n)));
+      const nodes = tabulate(n, (k) => Math.cos((Math.PI * k) / n));
       return () => dividedDifferences({ nodes, values: nodes.map(Math.exp) });
     },
     'Nevanlinna–Pick': (n) => {
-      const problem = { nodes: list(n, (k) => ({ re: 0.1, im: k })), values: list(n, () => 0.3 * random.uniform()) };
+      const problem = {
+        nodes: listOf(n, (k) => ({ re: 0.1, im: k })),
+        values: listOf(n, () => 0.3 * random.uniform()),
+      };
       return () => nevanlinnaPick({ ...problem, domain: 'half-plane' });
     },
     Nehari: (n) => {
-      const problem = { poles: list(n, (k) => ({ re: -1, im: k })), left: random.real(n), right: random.real(n) };
+      const problem = { poles: listOf(n, (k) => ({ re: -1, im: k })), left: random.real(n), right: random.real(n) };
       return () => nehari(problem, { bound: 100 });
     },
     'queue of 64n, any batch size': (n) => {
-      const arrivalRates = Float64Array.from(list(64 * n, (k) => (k + 1) ** -3));
+      const arrivalRates = tabulate(64 * n, (k) => (k + 1) ** -3);
       return () => batchQueue({ arrivalRates, serviceRate: 1.7, capacity: 64 * n });
     },
   };

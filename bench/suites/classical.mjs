@@ -12,6 +12,7 @@ import {
   races,
   relativeError,
   table,
+  timeInTurns,
   toeplitzSystem,
 } from '../harness/index.mjs';
 
@@ -50,15 +51,7 @@ const FAMILIES = {
 };
 
 /** The best of a few runs: there are too many cells to give each the harness's budget. */
-function bestOf(call) {
-  let seconds = Infinity;
-  for (let run = 0; run < REPEATS; run++) {
-    const start = performance.now();
-    call();
-    seconds = Math.min(seconds, (performance.now() - start) / 1e3);
-  }
-  return seconds;
-}
+const bestOf = (call) => timeInTurns([call], { turnSeconds: 0.005 })[0];
 
 /** A tolerance of 0.5 lets the first solve pass unrefined, which shows the method's own error. */
 function compareMethods(name, methods, build, b, error) {

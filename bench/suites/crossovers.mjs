@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 import { blockToeplitz, concurrency, simd, toeplitz } from 'structsolve';
 import { dominantBlocks, randomBlocks } from '../../test/support/blocks.mjs';
 import { createRandom, easyFamilies, formatTime, hardFamilies, table, timeInTurns } from '../harness/index.mjs';
+import { levels } from '../limits/machine.mjs';
 
-const LEVELS = ['baseline', 'avx2', 'avx512'];
 const MOST_RATIO = 1.3;
 /** A method this many times slower than the best, and falling further behind, is not timed at larger sizes. */
 const HOPELESS_RATIO = 3;
@@ -111,10 +111,10 @@ function measureThisLevel() {
   }
 }
 
-if (process.env.STRUCTSOLVE_SIMD || !LEVELS.includes(simd())) {
+if (process.env.STRUCTSOLVE_SIMD || !levels.includes(simd())) {
   measureThisLevel();
 } else {
-  for (const level of LEVELS.slice(0, LEVELS.indexOf(simd()) + 1)) {
+  for (const level of levels) {
     const env = { ...process.env, STRUCTSOLVE_SIMD: level };
     const { status } = spawnSync(process.execPath, [fileURLToPath(import.meta.url)], { stdio: 'inherit', env });
     if (status !== 0) process.exitCode = 1;

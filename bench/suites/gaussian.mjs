@@ -1,7 +1,7 @@
 import { toeplitz } from 'structsolve';
 import { logLikelihood, predict, sample, stateSpaceCovariance } from 'structsolve/gaussian';
-import { tabulate, withGaps } from '../../test/support/gaussian.mjs';
-import { createRandom, formatTime, measure, python, races, table, twoDigits } from '../harness/index.mjs';
+import { withGaps } from '../../test/support/gaussian.mjs';
+import { createRandom, formatTime, measure, python, races, table, tabulate, twoDigits } from '../harness/index.mjs';
 import {
   ARMA,
   armaRace,

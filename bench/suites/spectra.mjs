@@ -1,11 +1,10 @@
 // Extreme eigenvalues and singular values, the inverse's diagonal, definite determinants and models of a series.
 import { armaCovariance, bandedToeplitz, inverseDiagonal, toeplitz } from 'structsolve';
 import { autocovariance, burg, levinsonBatch, lpcBatch } from 'structsolve/signal';
-import { createRandom, python, races } from '../harness/index.mjs';
+import { createRandom, python, races, tabulate } from '../harness/index.mjs';
 import { leastEigenvaluesRace, tripletsRace } from '../races/models.mjs';
 
 const random = createRandom(1);
-const tabulate = (length, entry) => Float64Array.from({ length }, (_, k) => entry(k));
 const secondDifference = (size) => bandedToeplitz({ size, lower: [-1], diagonal: 2, upper: [-1] });
 const deviationFrom = (expected) => (values) =>
   Math.max(...expected.map((value, k) => Math.abs(values[k] / value - 1)));

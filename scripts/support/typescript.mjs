@@ -6,7 +6,7 @@ import { fail, inRoot, root } from './run.mjs';
 const STAMP = inRoot('dist/.sources');
 
 /**
- * The package's entry points that have a source file.
+ * The package's entry points.
  * @returns {{ specifier: string, source: string, output: string }[]} `output` has no extension.
  */
 export function entryPoints() {
@@ -17,8 +17,7 @@ export function entryPoints() {
       specifier: name + subpath.slice(1),
       source: inRoot('lib', subpath, 'index.ts'),
       output: inRoot('dist', subpath, 'index'),
-    }))
-    .filter(({ source }) => existsSync(source));
+    }));
 }
 
 /**

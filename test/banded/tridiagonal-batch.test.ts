@@ -1,7 +1,7 @@
 import { solveTridiagonalBatch, solveTridiagonalBatchAsync } from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { bandTimes, list, randomBand } from '../support/composites.mjs';
-import { createRandom, expectError, mapParts, relativeError } from '../support/index.mjs';
+import { bandTimes, randomBand } from '../support/composites.mjs';
+import { createRandom, expectError, listOf, mapParts, relativeError } from '../support/index.mjs';
 
 const random = createRandom(1);
 
@@ -39,8 +39,8 @@ describe.each([false, true])('complex: %s', (complex) => {
     [256, 300],
     [17_000, 2],
   ])('size %i, %i members', async (size, count) => {
-    const members = list(count, () => randomBand(random, { n: size, shift: 9, complex }));
-    const xs = list(count, () => random.vector(size, complex));
+    const members = listOf(count, () => randomBand(random, { n: size, shift: 9, complex }));
+    const xs = listOf(count, () => random.vector(size, complex));
     const batch = batchOf(
       size,
       members,
@@ -56,8 +56,8 @@ describe.each([false, true])('complex: %s', (complex) => {
 
 test('members that need pivots or scaling are solved, and only those without an answer fail', () => {
   const size = 20;
-  const members = list(11, () => randomBand(random, { n: size, shift: 9 }));
-  const xs = list(11, () => random.real(size));
+  const members = listOf(11, () => randomBand(random, { n: size, shift: 9 }));
+  const xs = listOf(11, () => random.real(size));
   const scale = (k, factor) => {
     const scaled = (line) => mapParts(line, (value) => value * factor);
     members[k] = {

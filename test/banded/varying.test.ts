@@ -1,7 +1,7 @@
 import { banded, bandedToeplitz, cholesky, diagonal, inertia, toeplitz, toeplitzPlusBand } from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { bandTimes, denseBand, list, randomBand } from '../support/composites.mjs';
-import { checkVerbs, createRandom, distance, expectError, norm, relativeError } from '../support/index.mjs';
+import { bandTimes, denseBand, randomBand } from '../support/composites.mjs';
+import { checkVerbs, createRandom, distance, expectError, listOf, norm, relativeError } from '../support/index.mjs';
 
 const random = createRandom(1);
 const table = (length, entry) => new Float64Array(length).map((_, k) => entry(k));
@@ -139,7 +139,7 @@ test('a narrow Toeplitz matrix plus a band is a band', () => {
 
 test('a band with many scattered entries iterates', () => {
   const size = 50_000;
-  const entries = list(5000, (k) => [10 * k, (10 * k + 2 + random.integer(size - 4)) % size, random.uniform() - 0.5]);
+  const entries = listOf(5000, (k) => [10 * k, (10 * k + 2 + random.integer(size - 4)) % size, random.uniform() - 0.5]);
   const x = random.real(size);
   const b = x.map((value, k) => 3 * value - (x[k - 1] ?? 0) - (x[k + 1] ?? 0));
   for (const [i, j, value] of entries) b[i] += value * x[j];

@@ -2,23 +2,17 @@ import { inspect } from 'node:util';
 import * as lib from 'structsolve';
 import { bandedToeplitz, dense, diagonal, kronecker, product, submatrix, sum, toeplitz } from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import {
-  denseBand,
-  denseKronecker,
-  denseMultiple,
-  denseProduct,
-  denseSubmatrix,
-  denseSum,
-  list,
-  randomBand,
-} from '../support/composites.mjs';
+import { denseBand, denseKronecker, denseMultiple, denseSubmatrix, randomBand } from '../support/composites.mjs';
 import {
   checkVerbs,
   createRandom,
   Dense,
+  denseProduct,
+  denseSum,
   denseToeplitz,
   easyFamilies,
   expectError,
+  listOf,
   relativeError,
 } from '../support/index.mjs';
 
@@ -82,7 +76,7 @@ function leaves(n, complex) {
     C: twinned(lib.circulant({ column: table(n, (k) => 0.3 ** k) })),
     difference: twinned(toeplitz({ column: table(n - 2, (k) => +!k), row: table(n, (k) => [1, -2, 1][k] ?? 0) })),
     entries,
-    kept: list(n, (k) => k).filter((k) => k % 7 !== 2),
+    kept: listOf(n, (k) => k).filter((k) => k % 7 !== 2),
     n,
   };
 }
@@ -199,12 +193,12 @@ describe('large composites', () => {
     [1000, 'complement'],
     [3, 'pcg'],
   ])('a covariance without one sample in %i goes by %s', (every, method) => {
-    const kept = list(n, (k) => k).filter(() => random.uniform() > 1 / every);
+    const kept = listOf(n, (k) => k).filter(() => random.uniform() > 1 / every);
     expectSolves(submatrix(covariance, { rows: kept, columns: kept }), { method }, 1e-10);
   });
 
   test('the determinant of a Markov covariance with gaps', () => {
-    const kept = list(n, (k) => k).filter((k) => k % 400 !== 7);
+    const kept = listOf(n, (k) => k).filter((k) => k % 400 !== 7);
     const A = submatrix(toeplitz({ column: table(n, (k) => 0.9 ** k) }), { rows: kept, columns: kept });
     const exact = kept.slice(1).reduce((total, k, before) => total + Math.log(1 - 0.81 ** (k - kept[before])), 0);
     expect(A.logDet().logAbs).toBeCloseTo(exact, 6);
@@ -233,7 +227,7 @@ test('parts that cancel cost no accuracy', async () => {
   const T = toeplitz({ column: large.map((value, k) => value + small[k]) });
   const minus = dense(toeplitz({ column: large.map((value) => -value) }).toDense());
   await checkVerbs(sum(T, minus), denseToeplitz({ column: small, row: small }));
-  const even = list(n / 2, (k) => 2 * k);
+  const even = listOf(n / 2, (k) => 2 * k);
   const mixed = small.map((value, k) => (k % 2 ? large[k] : value));
   await checkVerbs(...cut([toeplitz({ column: mixed }), denseToeplitz({ column: mixed, row: mixed })], even));
 });
@@ -245,7 +239,7 @@ test.each([6, 400])('an unknown in tiny units is flagged when b has lost it, and
   for (const unit of [1e-8, 1e-20]) {
     const units = table(n, (k) => (k === 3 ? unit : 1));
     const D = diagonal(units);
-    const all = list(n, (k) => n - 1 - k);
+    const all = listOf(n, (k) => n - 1 - k);
     for (const A of [product(T, D), sum(product(T, D), D), submatrix(product(T, D), { rows: all })]) {
       const small = solve(A, x);
       if (unit < 1e-16) expect(small.singular).toBe(true);
@@ -275,7 +269,7 @@ test.each([30, 60, 200])('a block at distance %i from the diagonal of a decaying
 
 test('singular composites are said to be', () => {
   const [T, hole] = [toeplitz({ column: table(300, (k) => 0.5 ** k) }), diagonal(table(300, (k) => +(k !== 5)))];
-  const twice = [0, ...list(299, (k) => k)];
+  const twice = [0, ...listOf(299, (k) => k)];
   for (const A of [
     product(hole, T),
     product(0, T, T),
@@ -340,7 +334,7 @@ test('bad input is named', () => {
     /columns\[1\] is 3, but the matrix has 3 columns/,
   );
   expectError(() => submatrix(three, { rows: [0.5] }), 'ERR_INVALID_ARGUMENT', /rows\[0\]/);
-  expectError(() => kronecker(...list(31, () => two)), 'ERR_TOO_LARGE', /Kronecker/);
+  expectError(() => kronecker(...listOf(31, () => two)), 'ERR_TOO_LARGE', /Kronecker/);
 });
 
 test('tiny factors do not underflow on the way', () => {
@@ -364,8 +358,8 @@ test('tiny factors do not underflow on the way', () => {
 
 test('nesting has a limit, up to which everything works', () => {
   const T = toeplitz({ column: [1, 0.1, 0.01] });
-  const nested = (rounds) => list(rounds, () => 0).reduce((A) => sum(product(A, T), T), T);
+  const nested = (rounds) => listOf(rounds, () => 0).reduce((A) => sum(product(A, T), T), T);
   expectSolves(lib.fromJSON(JSON.stringify(nested(8))), {});
   expectError(() => nested(9), 'ERR_TOO_LARGE', /16 levels/);
-  expectError(() => list(40, () => 0).reduce((A) => product(A, A), T), 'ERR_TOO_LARGE', /256 matrices/);
+  expectError(() => listOf(40, () => 0).reduce((A) => product(A, A), T), 'ERR_TOO_LARGE', /256 matrices/);
 });

@@ -11,11 +11,11 @@ import {
   isComplex,
   mapParts,
   relativeError,
+  tabulate,
   toComplex,
 } from '../support/index.mjs';
 
 const random = createRandom(1);
-const tabulate = (size, entry) => Float64Array.from({ length: size }, (_, k) => entry(k));
 const harmonic = (size) => toeplitz({ column: tabulate(size, (k) => 1 / (1 + k)) });
 const ring = (size) => bandedToeplitz({ size, lower: [-1], diagonal: 2, upper: [-1], periodic: true });
 

@@ -1,7 +1,6 @@
 import * as lib from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { tabulate } from '../support/generators.mjs';
-import { createRandom, relativeError } from '../support/index.mjs';
+import { createRandom, relativeError, tabulate } from '../support/index.mjs';
 
 const random = createRandom(20);
 const toeplitzOf = (m, n) => {

@@ -25,7 +25,6 @@ import {
   interlacedNodes,
   onCircle,
   randomColumns,
-  tabulate,
 } from '../support/displacement.mjs';
 import {
   checkVerbs,
@@ -37,6 +36,7 @@ import {
   mapParts,
   norm,
   relativeError,
+  tabulate,
 } from '../support/index.mjs';
 import { leastSquaresError } from '../support/least-squares.mjs';
 

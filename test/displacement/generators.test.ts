@@ -4,14 +4,21 @@ import { describe, expect, test } from 'vitest';
 import {
   denseDisplacement,
   denseOuter,
-  denseProduct,
-  denseSum,
   displacementCases,
   interlacedNodes,
   randomColumns,
-  tabulate,
 } from '../support/displacement.mjs';
-import { createRandom, Dense, easyFamilies, expectError, mapParts, relativeError } from '../support/index.mjs';
+import {
+  createRandom,
+  Dense,
+  denseProduct,
+  denseSum,
+  easyFamilies,
+  expectError,
+  mapParts,
+  relativeError,
+  tabulate,
+} from '../support/index.mjs';
 
 const { cauchy, cauchyLike, generatorOf, inverse, inverseAsync, refineInverse, toCauchyLike, toeplitz } = structsolve;
 

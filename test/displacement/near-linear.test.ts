@@ -15,7 +15,7 @@ import {
 } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
-import { minus, over, randomColumns, tabulate } from '../support/displacement.mjs';
+import { minus, over, randomColumns } from '../support/displacement.mjs';
 import {
   at,
   CompensatedSum,
@@ -25,6 +25,7 @@ import {
   mapParts,
   norm,
   relativeError,
+  tabulate,
 } from '../support/index.mjs';
 
 const parts = (z) => (typeof z === 'number' ? { re: z, im: 0 } : z);

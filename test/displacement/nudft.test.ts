@@ -1,8 +1,7 @@
 import { nudft } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
-import { tabulate } from '../support/displacement.mjs';
-import { checkVerbs, createRandom, Dense, expectError, relativeError } from '../support/index.mjs';
+import { checkVerbs, createRandom, Dense, expectError, relativeError, tabulate } from '../support/index.mjs';
 
 // An angle of few bits times a mode is exact, so the oracle needs no reduction of its own.
 const short = (angle) => Math.round(angle * 2 ** 20) / 2 ** 20;

@@ -2,13 +2,7 @@
 import { cauchyLike, concurrency, generatorOf, toCauchyLike, toeplitz, toeplitzLike } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
-import {
-  denseCauchyLike,
-  displacementCases,
-  interlacedNodes,
-  randomColumns,
-  tabulate,
-} from '../support/displacement.mjs';
+import { denseCauchyLike, displacementCases, interlacedNodes, randomColumns } from '../support/displacement.mjs';
 import {
   createRandom,
   Dense,
@@ -18,6 +12,7 @@ import {
   hardFamilies,
   mapParts,
   relativeError,
+  tabulate,
 } from '../support/index.mjs';
 
 const PIVOTINGS = ['partial', 'sweet-brent', 'gu', 'complete'];

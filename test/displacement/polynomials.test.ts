@@ -2,8 +2,17 @@ import { chebyshevVandermonde, vandermonde } from 'structsolve';
 import { dividedDifferences } from 'structsolve/interpolation';
 import { describe, expect, test } from 'vitest';
 
-import { minus, onCircle, plus, tabulate, times } from '../support/displacement.mjs';
-import { at, checkVerbs, createRandom, Dense, expectError, lengthOf, relativeError } from '../support/index.mjs';
+import { minus, onCircle, plus, times } from '../support/displacement.mjs';
+import {
+  at,
+  checkVerbs,
+  createRandom,
+  Dense,
+  expectError,
+  lengthOf,
+  relativeError,
+  tabulate,
+} from '../support/index.mjs';
 
 const power = (z, k) => (k === 0 ? 1 : times(z, power(z, k - 1)));
 const binomial = (k, d) => (d === 0 ? 1 : (binomial(k, d - 1) * (k - d + 1)) / d);

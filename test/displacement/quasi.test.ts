@@ -1,8 +1,18 @@
 import { generatorOf, inverse, ldu, quasiHankel, quasiToeplitz, quasiToeplitzPlusHankel, toeplitz } from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { denseProduct, denseSum } from '../support/factors.mjs';
-import { checkCholesky, checkLdu, decaying, hankelPair, tabulate, toeplitzPair } from '../support/generators.mjs';
-import { at, checkVerbs, createRandom, Dense, expectError, hardFamilies, relativeError } from '../support/index.mjs';
+import { plainProduct } from '../support/factors.mjs';
+import { checkCholesky, checkLdu, decaying, hankelPair, toeplitzPair } from '../support/generators.mjs';
+import {
+  at,
+  checkVerbs,
+  createRandom,
+  Dense,
+  denseSum,
+  expectError,
+  hardFamilies,
+  relativeError,
+  tabulate,
+} from '../support/index.mjs';
 
 const random = createRandom(15);
 const FIELDS = [false, true];
@@ -10,7 +20,7 @@ const FIELDS = [false, true];
 describe('quasi-Toeplitz and quasi-Hankel matrices', () => {
   function quasiPair(build, [core, dense], left, right) {
     const triangle = (v) => Dense.fromEntries(dense.rows, dense.rows, (i, j) => (i >= j ? at(v, i - j) : 0));
-    return [build({ left, core, right }), denseProduct(triangle(left), dense, triangle(right ?? left).adjoint())];
+    return [build({ left, core, right }), plainProduct(triangle(left), dense, triangle(right ?? left).adjoint())];
   }
   const sumOf = ([T, denseT], [H, denseH]) => [quasiToeplitzPlusHankel(T, H), denseSum(denseT, denseH)];
 

@@ -13,7 +13,7 @@ import {
 import { describe, expect, test } from 'vitest';
 
 import { dominantBlocks, randomBlocks } from '../support/blocks.mjs';
-import { checkFactor, denseDiagonal, denseIdentity, denseProduct, expectProduct, SHAPES } from '../support/factors.mjs';
+import { checkFactor, denseDiagonal, denseIdentity, expectProduct, plainProduct, SHAPES } from '../support/factors.mjs';
 import {
   blockPair,
   checkCholesky,
@@ -24,7 +24,6 @@ import {
   hermitianLikePair,
   SYMMETRIES,
   symmetryPair,
-  tabulate,
   toeplitzLikePair,
   toeplitzPair,
 } from '../support/generators.mjs';
@@ -37,6 +36,7 @@ import {
   hardFamilies,
   mapParts,
   relativeError,
+  tabulate,
 } from '../support/index.mjs';
 
 const random = createRandom(12);
@@ -197,7 +197,7 @@ describe('qr', () => {
       const { Q, R, orthogonalityError } = qr(matrix);
       const q = checkFactor(Q, SHAPES.full);
       expectProduct([q, checkFactor(R, SHAPES.upper)], dense);
-      expect(relativeError(denseProduct(q.adjoint(), q).data, denseIdentity(q.columns).data)).toBeLessThan(1e-10);
+      expect(relativeError(plainProduct(q.adjoint(), q).data, denseIdentity(q.columns).data)).toBeLessThan(1e-10);
       expect(orthogonalityError).toBeLessThan(1e-10);
       const x = random.vector(dense.columns, complex);
       expect(relativeError(R.multiplyInverse(Q.multiplyInverse(dense.multiply(x))), x)).toBeLessThan(1e-9);

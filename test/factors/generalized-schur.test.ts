@@ -5,14 +5,12 @@ import {
   denseDiagonal,
   denseInertia,
   denseOuter,
-  denseProduct,
-  denseSum,
   expectProduct,
+  plainProduct,
   SHAPES,
   solveShiftEquation,
 } from '../support/factors.mjs';
-import { tabulate } from '../support/generators.mjs';
-import { createRandom, Dense, expectError, relativeError } from '../support/index.mjs';
+import { createRandom, Dense, denseSum, expectError, relativeError, tabulate } from '../support/index.mjs';
 
 const random = createRandom(14);
 const FIELDS = [false, true];
@@ -65,7 +63,7 @@ describe('generalizedSchur', () => {
         const padded = Dense.fromEntries(n, n, (i, j) =>
           i < steps || j < steps ? 0 : rest.entry(i - steps, j - steps),
         );
-        const sum = denseSum(denseProduct(l, denseDiagonal(signs), l.adjoint()), padded);
+        const sum = denseSum(plainProduct(l, denseDiagonal(signs), l.adjoint()), padded);
         expect(relativeError(sum.data, dense.data)).toBeLessThan(1e-11);
         expect(inertia).toEqual(denseInertia(Dense.fromEntries(steps, steps, (i, j) => dense.entry(i, j))));
         expect(generalizedSchur(complement).signs).toEqual(generalizedSchur(generator).signs.slice(steps));

@@ -1,8 +1,7 @@
 import { cholesky, displacementMatrix, hankel, hankelLike, quasiHankel } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 import { expectProduct } from '../support/factors.mjs';
-import { tabulate } from '../support/generators.mjs';
-import { createRandom, Dense, expectError, relativeError } from '../support/index.mjs';
+import { createRandom, Dense, expectError, relativeError, tabulate } from '../support/index.mjs';
 
 const random = createRandom(18);
 

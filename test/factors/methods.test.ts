@@ -10,7 +10,7 @@ import {
 import { describe, expect, test } from 'vitest';
 
 import { randomBlocks } from '../support/blocks.mjs';
-import { denseInertia, denseOuter, denseSum } from '../support/factors.mjs';
+import { denseInertia, denseOuter } from '../support/factors.mjs';
 import {
   blockPair,
   chebyshevColumn,
@@ -20,7 +20,6 @@ import {
   hermitianLikePair,
   SYMMETRIES,
   symmetryPair,
-  tabulate,
   toeplitzLikePair,
   toeplitzPair,
 } from '../support/generators.mjs';
@@ -30,11 +29,13 @@ import {
   createRandom,
   Dense,
   definiteFamilies,
+  denseSum,
   expectCertified,
   expectError,
   hardFamilies,
   mapParts,
   relativeError,
+  tabulate,
 } from '../support/index.mjs';
 
 const random = createRandom(8);

@@ -1,8 +1,8 @@
 import { armaCovariance, bandedToeplitz, dense, diagonal, quasiseparable, toeplitz } from 'structsolve';
 import { logLikelihood, predict, sample, stateSpaceCovariance } from 'structsolve/gaussian';
 import { describe, expect, test, vi } from 'vitest';
-import { denseModel, entriesOf, tabulate, withGaps } from '../support/gaussian.mjs';
-import { createRandom, expectError } from '../support/index.mjs';
+import { denseModel, entriesOf, withGaps } from '../support/gaussian.mjs';
+import { createRandom, expectError, tabulate } from '../support/index.mjs';
 import { preciseModel } from '../support/precise-gaussian.mjs';
 import { expectModel, expectNear, GAPS, longMemory, smooth, stationary, TERMS, unevenTimes, white } from './shared';
 

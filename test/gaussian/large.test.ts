@@ -12,8 +12,8 @@ import {
 } from 'structsolve';
 import { logLikelihood, predict, stateSpaceCovariance } from 'structsolve/gaussian';
 import { describe, test } from 'vitest';
-import { tabulate, withGaps } from '../support/gaussian.mjs';
-import { createRandom, expectError } from '../support/index.mjs';
+import { withGaps } from '../support/gaussian.mjs';
+import { createRandom, expectError, tabulate } from '../support/index.mjs';
 import { expectModel, expectNear, longMemory, smooth, stationary, TERMS, unevenTimes, white } from './shared';
 
 describe('at full size', () => {

@@ -9,8 +9,8 @@ import {
 } from 'structsolve';
 import { logLikelihood, logLikelihoodAsync, predict, predictAsync, stateSpaceCovariance } from 'structsolve/gaussian';
 import { describe, expect, test } from 'vitest';
-import { tabulate, termAt, withGaps } from '../support/gaussian.mjs';
-import { checkVerbs, createRandom, Dense, relativeError } from '../support/index.mjs';
+import { termAt, withGaps } from '../support/gaussian.mjs';
+import { checkVerbs, createRandom, Dense, relativeError, tabulate } from '../support/index.mjs';
 import { expectModel, expectNear, GAPS, longMemory, stationary, TERMS, unevenTimes, white } from './shared';
 
 const parametersOf = (term) => Object.keys(term).slice(1);

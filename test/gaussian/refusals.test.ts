@@ -1,8 +1,8 @@
 import { armaCovariance, diagonal, quasiseparable, sum, toeplitz, toeplitzNd } from 'structsolve';
 import { logLikelihood, predict, sample, stateSpaceCovariance } from 'structsolve/gaussian';
 import { describe, expect, test } from 'vitest';
-import { tabulate, withGaps } from '../support/gaussian.mjs';
-import { createRandom, expectError } from '../support/index.mjs';
+import { withGaps } from '../support/gaussian.mjs';
+import { createRandom, expectError, tabulate } from '../support/index.mjs';
 import { longMemory, stationary, TERMS, white } from './shared';
 
 describe('bad input names its cause', () => {

@@ -1,8 +1,7 @@
 import { armaCovariance, blockToeplitz, circulant, plusLowRank, toeplitz, toeplitz2d } from 'structsolve';
 import { logLikelihood, sample, sampleAsync, stateSpaceCovariance } from 'structsolve/gaussian';
 import { expect, test } from 'vitest';
-import { tabulate } from '../support/gaussian.mjs';
-import { createRandom, expectError, relativeError } from '../support/index.mjs';
+import { createRandom, expectError, relativeError, tabulate } from '../support/index.mjs';
 
 const stationary = (size, lag) => toeplitz({ column: tabulate(size, lag) });
 const smooth = (scale, jitter) => (k) => Math.exp(-((k / scale) ** 2)) + (k === 0 ? jitter : 0);

@@ -2,8 +2,8 @@
 import { toeplitz } from 'structsolve';
 import { logLikelihood, predict } from 'structsolve/gaussian';
 import { expect } from 'vitest';
-import { denseModel, entriesOf, tabulate } from '../support/gaussian.mjs';
-import { relativeError } from '../support/index.mjs';
+import { denseModel, entriesOf } from '../support/gaussian.mjs';
+import { relativeError, tabulate } from '../support/index.mjs';
 
 export const stationary = (size, lag) => toeplitz({ column: tabulate(size, lag) });
 export const longMemory = (k) => (1 + k) ** -0.4;

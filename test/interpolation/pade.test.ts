@@ -2,12 +2,11 @@
 import { dividedDifferences, pade } from 'structsolve/interpolation';
 import { describe, expect, test } from 'vitest';
 import { abs, add, div, mul, polar, sub } from '../support/complex.mjs';
-import { at, createRandom, distance, expectError, lengthOf, relativeError } from '../support/index.mjs';
+import { at, createRandom, distance, expectError, lengthOf, listOf, relativeError } from '../support/index.mjs';
 
-const list = (length, entry) => Array.from({ length }, (_, k) => entry(k));
 const factorial = (k) => (k === 0 ? 1 : k * factorial(k - 1));
 const horner = (coefficients, z) =>
-  list(lengthOf(coefficients), (k) => at(coefficients, k)).reduceRight((sum, c) => add(mul(sum, z), c), 0);
+  listOf(lengthOf(coefficients), (k) => at(coefficients, k)).reduceRight((sum, c) => add(mul(sum, z), c), 0);
 
 function seriesOf(numerator, denominator, length) {
   const c = [];
@@ -27,14 +26,14 @@ describe('pade', () => {
     [8, 8],
   ])('exp at [%i/%i] has its closed form', (m, n) => {
     const side = (degree, sign) =>
-      list(
+      listOf(
         degree + 1,
         (k) =>
           (sign ** k * factorial(m + n - k) * factorial(degree)) /
           (factorial(m + n) * factorial(k) * factorial(degree - k)),
       );
     const { numerator, denominator } = pade(
-      list(30, (k) => 1 / factorial(k)),
+      listOf(30, (k) => 1 / factorial(k)),
       { degrees: [m, n] },
     );
     expect(denominator[0]).toBe(1);
@@ -99,7 +98,7 @@ describe('pade', () => {
   test('noise below the tolerance makes no poles', () => {
     const random = createRandom(1);
     const { numerator, denominator } = pade(
-      list(41, () => 1 + 1e-8 * random.normal()),
+      listOf(41, () => 1 + 1e-8 * random.normal()),
       { degrees: [20, 20], tolerance: 1e-6 },
     );
     expect(distance(numerator, [1]) + distance(denominator, [1, -1])).toBeLessThan(1e-6);
@@ -112,7 +111,7 @@ describe('pade', () => {
     [100, 2],
   ])('degrees [%i, %i] beyond the precision stay accurate', (m, n) => {
     const { numerator, denominator } = pade(
-      list(m + n + 1, (k) => 1 / factorial(k)),
+      listOf(m + n + 1, (k) => 1 / factorial(k)),
       { degrees: [m, n] },
     );
     for (const z of [-1, 0.1, 2])
@@ -124,10 +123,10 @@ describe('pade', () => {
     [150, 130],
   ])('a complex series is matched at [%i/%i]', (m, n) => {
     const random = createRandom(m);
-    const c = list(m + n + 1, () => ({ re: random.normal(), im: random.normal() }));
+    const c = listOf(m + n + 1, () => ({ re: random.normal(), im: random.normal() }));
     const { numerator, denominator } = pade(c, { degrees: [m, n] });
     expect([lengthOf(numerator), lengthOf(denominator)]).toEqual([m + 1, n + 1]);
-    const product = c.map((_, k) => list(Math.min(k, n) + 1, (j) => mul(at(denominator, j), c[k - j])).reduce(add));
+    const product = c.map((_, k) => listOf(Math.min(k, n) + 1, (j) => mul(at(denominator, j), c[k - j])).reduce(add));
     expect(Math.max(...product.map((value, k) => abs(sub(value, k > m ? 0 : at(numerator, k)))))).toBeLessThan(1e-10);
   });
 });
@@ -148,16 +147,16 @@ describe('divided differences', () => {
 
   test.each([200, 1500])('stay accurate on %i Chebyshev points', (n) => {
     const runge = (x) => 1 / (1 + 25 * x * x);
-    const [nodes, grid] = [list(n, (k) => Math.cos((Math.PI * k) / (n - 1))), list(1001, (k) => k / 500 - 1)];
+    const [nodes, grid] = [listOf(n, (k) => Math.cos((Math.PI * k) / (n - 1))), listOf(1001, (k) => k / 500 - 1)];
     expect(
       relativeError(dividedDifferences({ nodes, values: nodes.map(runge) }).evaluate(grid), grid.map(runge)),
     ).toBeLessThan(1e-13);
   });
 
-  test.each(list(10, (k) => k + 1))('recover a rational function from %i complex nodes', (n) => {
+  test.each(listOf(10, (k) => k + 1))('recover a rational function from %i complex nodes', (n) => {
     const [poles, nodes] = [
-      list(Math.ceil(n / 2), (k) => polar(2, k)),
-      list(n, (k) => polar(1, (2 * Math.PI * k) / n)),
+      listOf(Math.ceil(n / 2), (k) => polar(2, k)),
+      listOf(n, (k) => polar(1, (2 * Math.PI * k) / n)),
     ];
     const f = (z) => poles.map((pole, k) => div(k + 1, sub(z, pole))).reduce(add);
     const r = dividedDifferences({ nodes, values: nodes.map(f), poles });

@@ -26,22 +26,21 @@ import {
   table,
   times,
 } from '../support/complex.mjs';
-import { at, createRandom, distance, expectError } from '../support/index.mjs';
+import { at, createRandom, distance, expectError, listOf } from '../support/index.mjs';
 
-const list = (length, entry) => Array.from({ length }, (_, k) => entry(k));
 const randomRows = (random, rows, columns) =>
   table(rows, columns, () => ({ re: random.normal(), im: random.normal() }));
 const valueAt = (F, z) => rowsOf(F.at(z));
 
 /** The norm is that of the power method, which is exact for one row or column. */
 function largestOnBoundary(F, count = 1000) {
-  const angles = list(count, (k) => (2 * Math.PI * (k + 0.3)) / count);
+  const angles = listOf(count, (k) => (2 * Math.PI * (k + 0.3)) / count);
   const { re, im } = F.evaluate(
     angles.map((angle) => (F.domain === 'disk' ? polar(1, angle) : { re: 0, im: 3 * Math.tan(angle / 2) })),
   );
   const value = (k) => table(F.rows, F.columns, (i, j) => at({ re, im }, (k * F.rows + i) * F.columns + j));
   return Math.max(
-    ...list(count, (k) => (Math.min(F.rows, F.columns) === 1 ? frobenius(value(k)) : denseOf(value(k)).norm2())),
+    ...listOf(count, (k) => (Math.min(F.rows, F.columns) === 1 ? frobenius(value(k)) : denseOf(value(k)).norm2())),
   );
 }
 
@@ -56,7 +55,7 @@ function expectStateSpace(F) {
 
 /** The coefficient of (z − centre)^power, by the trapezoidal rule. */
 function laurent(F, centre, radius, power, count = 32) {
-  const terms = list(count, (k) => {
+  const terms = listOf(count, (k) => {
     const angle = (2 * Math.PI * k) / count;
     return scaled(polar(radius ** -power / count, -power * angle), valueAt(F, add(centre, polar(radius, angle))));
   });
@@ -108,10 +107,10 @@ describe('Nevanlinna–Pick', () => {
       [3, 1, 60],
     ])('a %i×%i function at %i nodes', (p, q, n) => {
       const random = createRandom(n);
-      const terms = list(6, () => randomRows(random, p, q));
+      const terms = listOf(6, () => randomRows(random, p, q));
       const bound = terms.reduce((sum, term) => sum + frobenius(term), 0);
       const f = (z) => terms.reduce((sum, term) => plus(scaled(toDisk(z), sum), term));
-      const nodes = list(n, () => fromDisk(polar(0.97 * Math.sqrt(random.uniform()), 7 * random.uniform())));
+      const nodes = listOf(n, () => fromDisk(polar(0.97 * Math.sqrt(random.uniform()), 7 * random.uniform())));
       const directions = randomRows(random, n, p);
       const values = nodes.map((z, k) => times([directions[k]], f(z))[0]);
       const F = nevanlinnaPick({ nodes, directions, values, domain }, { bound });
@@ -123,7 +122,7 @@ describe('Nevanlinna–Pick', () => {
 
     test('a singular Pick matrix gives the one solution, a Blaschke product', () => {
       const f = (z) => mul(toDisk(z), div(sub(toDisk(z), 0.5), sub(1, mul(0.5, toDisk(z)))));
-      const nodes = list(7, (k) => fromDisk(polar(0.6, k)));
+      const nodes = listOf(7, (k) => fromDisk(polar(0.6, k)));
       const F = nevanlinnaPick({ nodes, values: nodes.map(f), domain });
       expect(F.order).toBe(2);
       expect(abs(sub(valueAt(F, 0.9)[0][0], f(0.9)))).toBeLessThan(1e-12);
@@ -157,7 +156,7 @@ describe('Nevanlinna–Pick', () => {
     const random = createRandom(2);
     for (let trial = 0; trial < 100; trial++) {
       const gain = 1 - 10 ** (-8 * random.uniform());
-      const nodes = list(60, () => 2 * random.uniform() - 1);
+      const nodes = listOf(60, () => 2 * random.uniform() - 1);
       const values = nodes.map((x) => gain * (trial % 2 ? Math.exp(x - 1) : (x * x * (x - 0.3)) / (1 - 0.3 * x)));
       expect(distance(nevanlinnaPick({ nodes, values }).evaluate(nodes), values)).toBeLessThan(1e-9);
     }
@@ -186,7 +185,7 @@ describe('Nevanlinna–Pick', () => {
 
   test('a long series is the impulse response of its state-space form', () => {
     const random = createRandom(4);
-    const series = list(60, (k) => random.normal() / (4 + k) ** 1.5);
+    const series = listOf(60, (k) => random.normal() / (4 + k) ** 1.5);
     const [A, B, C, D] = Object.values(caratheodoryFejer(series).stateSpace()).map(rowsOf);
     const response = [D[0][0]];
     for (let state = B; response.length < 60; state = times(A, state)) response.push(times(C, state)[0][0].re);
@@ -211,7 +210,7 @@ describe('Nehari', () => {
     [2, 2, 60],
   ])('a %i×%i function with %i poles', (p, q, n) => {
     const random = createRandom(n);
-    const poles = list(n, (k) => ({ re: -0.2 - random.uniform(), im: (k - n / 2) / 4 }));
+    const poles = listOf(n, (k) => ({ re: -0.2 - random.uniform(), im: (k - n / 2) / 4 }));
     const [left, right] = [randomRows(random, n, p), randomRows(random, n, q)];
     const gramian = (rows) =>
       times(rows, adjoint(rows)).map((row, i) =>
@@ -245,7 +244,7 @@ describe('Nehari', () => {
       const F = nehari({ poles: [-1, -4], left: [1, 2], right: [1, 1] }, { bound, extraPoles });
       // The argument principle, on the characteristic polynomial of A.
       const A = rowsOf(F.stateSpace().A);
-      const phases = list(
+      const phases = listOf(
         401,
         (k) =>
           denseOf(minus(scaled({ re: 0, im: 2 * Math.tan((Math.PI * (k - 200)) / 400.1) }, identity(4)), A)).logDet()
@@ -266,9 +265,9 @@ describe.each(['disk', 'half-plane'])('boundary interpolation on the %s', (domai
   ])('%i nodes with couplings of size %f', (n, size) => {
     const random = createRandom(n);
     const onBoundary = (t) => (domain === 'disk' ? polar(1, (2 * Math.PI * t) / n) : { re: 0, im: t - n / 2 });
-    const nodes = list(n, (k) => onBoundary(k + random.uniform() / 2));
+    const nodes = listOf(n, (k) => onBoundary(k + random.uniform() / 2));
     const G = randomRows(random, n, 2).map((row) => [...row, polar(frobenius([row]), 7 * random.uniform())]);
-    const couplings = list(n, () => size * random.normal());
+    const couplings = listOf(n, () => size * random.normal());
     const theta = boundaryInterpolation({ nodes, directions: G, couplings, positive: 2, domain });
     const J = table(3, 3, (i, j) => (i === j ? [1, 1, -1][i] : 0));
     for (const t of [0.7, n - 0.2]) {
@@ -365,9 +364,9 @@ test('bad input is named', () => {
 test.each(['disk', 'half-plane'])('boundary interpolation at 400 nodes of the %s', (domain) => {
   const random = createRandom(1);
   const onBoundary = (t) => (domain === 'disk' ? polar(1, (2 * Math.PI * t) / 400) : { re: 0, im: t - 200 });
-  const nodes = list(400, (k) => onBoundary(k + random.uniform() / 2));
-  const directions = list(400, () => [1, polar(1, 7 * random.uniform())]);
-  const theta = boundaryInterpolation({ nodes, directions, couplings: list(400, () => 0), domain });
+  const nodes = listOf(400, (k) => onBoundary(k + random.uniform() / 2));
+  const directions = listOf(400, () => [1, polar(1, 7 * random.uniform())]);
+  const theta = boundaryInterpolation({ nodes, directions, couplings: listOf(400, () => 0), domain });
   expect(theta.residual).toBeLessThan(1e-10);
   const J = table(2, 2, (i, j) => (i === j ? 1 - 2 * i : 0));
   const value = valueAt(theta, onBoundary(123.7));

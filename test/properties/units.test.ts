@@ -3,11 +3,10 @@ import fc from 'fast-check';
 import * as lib from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
-import { createRandom, Dense, mapParts, relativeError } from '../support/index.mjs';
+import { createRandom, Dense, listOf, mapParts, relativeError } from '../support/index.mjs';
 
-const list = (n, f) => Array.from({ length: n }, (_, k) => f(k));
-const table = (n, f) => Float64Array.from(list(n, f));
-const blockOf = (size, entry) => list(size, (a) => list(size, (b) => entry(a, b)));
+const table = (n, f) => Float64Array.from(listOf(n, f));
+const blockOf = (size, entry) => listOf(size, (a) => listOf(size, (b) => entry(a, b)));
 
 /** Each takes the units of the rows and of the unknowns, and builds diag(r)·A·diag(c) for one fixed A. */
 const families = {
@@ -19,7 +18,7 @@ const families = {
           3,
           (a, b) => r(a) * c(b) * (Math.sin(1 + k * k + 2 * a + 5 * b) / (1 + k * k) + 8 * (k === 0 && a === b)),
         );
-      return lib.blockToeplitz({ column: list(n / 3, block), row: list(n / 3, (k) => block(-k)) });
+      return lib.blockToeplitz({ column: listOf(n / 3, block), row: listOf(n / 3, (k) => block(-k)) });
     },
   },
   blockTridiagonal: {
@@ -58,7 +57,7 @@ function expectSolves(A, plain, r, c, random) {
   const n = A.rows;
   const y = random.real(n);
   const b = mapParts(plain.multiply(y), (value, i) => value * r(i));
-  const shift = list(n, (k) => Math.log(r(k) * c(k))).reduce((sum, value) => sum + value);
+  const shift = listOf(n, (k) => Math.log(r(k) * c(k))).reduce((sum, value) => sum + value);
   for (const solver of [A, A.factor()]) {
     const { x, singular } = solver.solve(b);
     expect(singular).toBeUndefined();
@@ -86,7 +85,7 @@ describe.each(Object.entries(families))('%s', (_, { period, build }) => {
     const property = fc.property(sizes, sides, fc.boolean(), fc.noShrink(fc.nat()), (n, scaled, adjoint, seed) => {
       const random = createRandom(seed);
       const draw = (wanted) => {
-        const units = list(period ?? n, () => (wanted ? 2 ** (random.integer(81) - 40) : 1));
+        const units = listOf(period ?? n, () => (wanted ? 2 ** (random.integer(81) - 40) : 1));
         return (k) => units[k % units.length];
       };
       const r = draw(scaled !== 'columns');
@@ -183,13 +182,14 @@ test('moments of a variable in other units', () => {
 
 test.each([0, 1e-3])('least squares with channels in other units, damping %d', (damping) => {
   const units = [2 ** 40, 1];
-  const block = (k) => list(3, (a) => list(2, (b) => (units[b] * Math.sin(1 + k * k + 2 * a + 5 * b)) / (1 + k * k)));
-  const A = lib.blockToeplitz({ column: list(90, block), row: list(80, (k) => block(-k)) });
+  const block = (k) =>
+    listOf(3, (a) => listOf(2, (b) => (units[b] * Math.sin(1 + k * k + 2 * a + 5 * b)) / (1 + k * k)));
+  const A = lib.blockToeplitz({ column: listOf(90, block), row: listOf(80, (k) => block(-k)) });
   const b = createRandom(2).real(270);
   // The normal equations of the even matrix, which is well conditioned.
   const { data } = A.toDense();
   const even = Dense.fromEntries(270, 160, (i, j) => data[160 * i + j] / units[j % 2]);
-  const columns = list(160, (j) => even.adjoint().multiply(table(270, (i) => even.entry(i, j))));
+  const columns = listOf(160, (j) => even.adjoint().multiply(table(270, (i) => even.entry(i, j))));
   const normal = Dense.fromEntries(160, 160, (i, j) => columns[j][i] + (i === j ? (damping / units[j % 2]) ** 2 : 0));
   const { x } = A.leastSquares(b, { damping });
   expect(

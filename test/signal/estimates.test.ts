@@ -1,10 +1,9 @@
 import * as signal from 'structsolve/signal';
 import { describe, expect, test } from 'vitest';
 import { add, conj, mul, sub } from '../support/complex.mjs';
-import { at, createRandom, expectError, lengthOf, relativeError, toComplex } from '../support/index.mjs';
+import { at, createRandom, expectError, lengthOf, listOf, relativeError, toComplex } from '../support/index.mjs';
 
 const { armaCumulants, burg, correlate, cumulants, lpcBatch, yuleWalker } = signal;
-const list = (length, entry) => Array.from({ length }, (_, k) => entry(k));
 const vectorOf = (items) => ({ re: items.map((z) => z.re), im: items.map((z) => z.im) });
 const total = (items) => items.reduce(add, { re: 0, im: 0 });
 const eachPart = (v, change) => (v.re ? { re: change(v.re), im: change(v.im) } : change(v));
@@ -21,14 +20,14 @@ describe.each([false, true])('complex %s', (complex) => {
     const actual = toComplex(correlate(a, b, { maxLag }));
     expect(lengthOf(actual)).toBe(2 * maxLag + 1);
     for (let k = -maxLag; k <= maxLag; k += 1 + (maxLag >> 3)) {
-      const expected = total(list(n, (t) => (t + k < 0 || t + k >= m ? 0 : mul(at(a, t + k), conj(at(b, t))))));
+      const expected = total(listOf(n, (t) => (t + k < 0 || t + k >= m ? 0 : mul(at(a, t + k), conj(at(b, t))))));
       expect(Math.hypot(...Object.values(sub(at(actual, k + maxLag), expected)))).toBeLessThan(1e-11);
     }
   });
 
   test.each([7, 2500])('burg follows its definition on %i values', (n) => {
     const series = createRandom(n).vector(n, complex);
-    let [forward, backward, coefficients] = [list(n, (t) => at(series, t)), list(n, (t) => at(series, t)), []];
+    let [forward, backward, coefficients] = [listOf(n, (t) => at(series, t)), listOf(n, (t) => at(series, t)), []];
     const energy = (errors) => total(errors.map((z) => mul(z, conj(z)))).re;
     let variance = energy(forward) / n;
     for (let m = 0; m < 6; m++) {
@@ -52,7 +51,7 @@ describe.each([false, true])('complex %s', (complex) => {
     'lpcBatch equals yuleWalker on frames of %i, %i apart, at order %i and scale %d',
     (frameLength, hop, order, scale) => {
       const samples = eachPart(createRandom(hop).vector(1000, complex), (part) => part.map((value) => value * scale));
-      const window = list(frameLength, (k) => Math.sin((Math.PI * (k + 0.5)) / frameLength));
+      const window = listOf(frameLength, (k) => Math.sin((Math.PI * (k + 0.5)) / frameLength));
       const { coefficients, variance, failures } = lpcBatch(samples, { frameLength, hop, order, window });
       expect([variance.length, failures]).toEqual([Math.floor((1000 - frameLength) / hop) + 1, []]);
       for (const [k, value] of variance.entries()) {
@@ -78,7 +77,7 @@ test('lpcBatch fails only the frames that are at fault', () => {
 
 const lagSum = (x, lags) => x.reduce((sum, value, t) => sum + lags.reduce((p, lag) => p * (x[t + lag] ?? 0), value), 0);
 const tensor = (order, side, entry) =>
-  list(side ** (order - 1), (place) => entry(list(order - 1, (axis) => Math.floor(place / side ** axis) % side)));
+  listOf(side ** (order - 1), (place) => entry(listOf(order - 1, (axis) => Math.floor(place / side ** axis) % side)));
 
 describe.each([3, 4])('order %i', (order) => {
   test.each([4, 1500])('the cumulants of %i values', (n) => {
@@ -97,7 +96,7 @@ describe.each([3, 4])('order %i', (order) => {
     ['white noise', [], []],
     ['a resonance', [1.6, -0.9], [0.4, -2, 1]],
     ['a slow double root', [2 * (1 - 2 ** -9), -((1 - 2 ** -9) ** 2)], []],
-    ['a high order', [0.9], list(120, (k) => Math.sin(k * k))],
+    ['a high order', [0.9], listOf(120, (k) => Math.sin(k * k))],
   ])('the cumulants of %s are sums over its response', (_, ar, ma) => {
     const h = new Float64Array(15_000);
     for (let t = 0; t < h.length; t++)

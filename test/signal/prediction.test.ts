@@ -7,11 +7,9 @@ import {
   expectError,
   mapParts,
   relativeError,
+  sliceOf,
   toComplex,
 } from '../support/index.mjs';
-
-const slice = (v, start, end) =>
-  v.re ? { re: v.re.slice(start, end), im: v.im.slice(start, end) } : v.slice(start, end);
 
 function plainAutocovariance(series, maxLag, removeMean = true) {
   const centred = (part) => {
@@ -30,8 +28,8 @@ function plainAutocovariance(series, maxLag, removeMean = true) {
 }
 
 function denseCoefficients(lags, order) {
-  const column = slice(lags, 0, order);
-  return denseToeplitz({ column, row: conjugate(column) }).solve(slice(lags, 1, order + 1));
+  const column = sliceOf(lags, 0, order);
+  return denseToeplitz({ column, row: conjugate(column) }).solve(sliceOf(lags, 1, order + 1));
 }
 
 describe.each([
@@ -59,9 +57,9 @@ describe.each([
     let variance = toComplex(lags).re[0];
     for (let order = 1; order <= 35; order++) {
       const expected = denseCoefficients(lags, order);
-      const last = toComplex(slice(expected, order - 1));
+      const last = toComplex(sliceOf(expected, order - 1));
       variance *= 1 - last.re[0] ** 2 - last.im[0] ** 2;
-      expect(relativeError(slice(reflection, order - 1, order), last)).toBeLessThan(1e-11);
+      expect(relativeError(sliceOf(reflection, order - 1, order), last)).toBeLessThan(1e-11);
       for (const model of [levinson(lags, { order }), yuleWalker(series, { order })]) {
         expect(relativeError(model.coefficients, expected)).toBeLessThan(1e-13);
         expect(model.variance / variance).toBeCloseTo(1, 13);
@@ -81,7 +79,9 @@ describe.each([
     const expected = lags.slice(1).map((_, k) => d / (k + 1 - d));
     const model = levinson(turned(lags, 0));
     expect(relativeError(model.reflection, turned(expected, 1))).toBeLessThan(1e-12);
-    expect(relativeError(slice(model.coefficients, 0, 1), turned([(d * order) / (order - d)], 1))).toBeLessThan(1e-12);
+    expect(relativeError(sliceOf(model.coefficients, 0, 1), turned([(d * order) / (order - d)], 1))).toBeLessThan(
+      1e-12,
+    );
     expect(model.variance).toBeCloseTo(
       expected.reduce((product, value) => product * (1 - value ** 2), 1),
       12,
@@ -112,7 +112,7 @@ describe.each([
     for (const [k, lags] of members.entries()) {
       const alone = k === 2 || k === 9 ? undefined : levinson(lags, { order });
       for (const key of ['coefficients', 'reflection']) {
-        const values = slice(batch[key], k * order, (k + 1) * order);
+        const values = sliceOf(batch[key], k * order, (k + 1) * order);
         if (alone) expect(relativeError(values, alone[key])).toBeLessThan(1e-12);
         else expect(values).toEqual(mapParts(values, () => Number.NaN));
       }

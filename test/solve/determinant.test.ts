@@ -15,8 +15,7 @@ import {
 import { describe, expect, test } from 'vitest';
 
 import { tabulateBlock } from '../support/blocks.mjs';
-import { tabulate } from '../support/displacement.mjs';
-import { createRandom, denseToeplitz, expectError, hardFamilies, relativeError } from '../support/index.mjs';
+import { createRandom, denseToeplitz, expectError, hardFamilies, relativeError, tabulate } from '../support/index.mjs';
 
 const ZERO = { sign: 0, logAbs: -Infinity };
 

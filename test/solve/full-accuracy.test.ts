@@ -2,10 +2,9 @@
 import * as lib from 'structsolve';
 import { expect, test } from 'vitest';
 
-import { createRandom, Dense, expectError, norm, relativeError } from '../support/index.mjs';
+import { createRandom, Dense, expectError, listOf, norm, relativeError } from '../support/index.mjs';
 
-const list = (n, f) => Array.from({ length: n }, (_, k) => f(k));
-const table = (n, f) => Float64Array.from(list(n, f));
+const table = (n, f) => Float64Array.from(listOf(n, f));
 const full = { accuracy: 'full' };
 
 // Fixed point with 400 bits after the point.
@@ -18,18 +17,18 @@ const total = (terms) => terms.reduce((sum, term) => sum + term, 0n);
 
 const n = 24;
 const random = createRandom(1);
-const [a, b, c, d] = list(4, () => random.real(2 * n));
+const [a, b, c, d] = listOf(4, () => random.real(2 * n));
 const nodes = table(n, (k) => Math.cos((Math.PI * (k + 0.4)) / n));
 const kernel = table(n, (k) => Math.exp(-((k / 3) ** 2)) + (k ? 0 : 1e-9));
 const T = lib.toeplitz({ column: kernel });
 const t = (i, j) => fixed(kernel[Math.abs(i - j)]);
 const H = lib.hankel({ column: a.subarray(0, n), lastRow: a.subarray(n - 1, 2 * n - 1) });
 const [g, h] = [c, d].map((v) => v.subarray(0, n));
-const power = (x, k) => list(k, () => fixed(x)).reduce(times, fixed(1));
+const power = (x, k) => listOf(k, () => fixed(x)).reduce(times, fixed(1));
 const chebyshev = (x, k) =>
-  list(k, () => 0).reduce(([low, high]) => [high, 2n * times(fixed(x), high) - low], [fixed(1), fixed(x)])[0];
+  listOf(k, () => 0).reduce(([low, high]) => [high, 2n * times(fixed(x), high) - low], [fixed(1), fixed(x)])[0];
 const lower = (v) => (i, j) => (i >= j ? fixed(v[i - j]) : 0n);
-const product = (left, right) => (i, j) => total(list(n, (k) => times(left(i, k), right(k, j))));
+const product = (left, right) => (i, j) => total(listOf(n, (k) => times(left(i, k), right(k, j))));
 const shifted = table(n, (k) => (k ? 0.1 * g[k] : 2));
 
 const cases = {
@@ -69,14 +68,14 @@ const cases = {
 
 test.each(Object.keys(cases))('%s and its adjoint are solved to the last digit', (name) => {
   const [matrix, entry] = cases[name];
-  const entries = list(n, (i) => list(n, (j) => entry(i, j)));
+  const entries = listOf(n, (i) => listOf(n, (j) => entry(i, j)));
   const side = b.subarray(0, n);
   for (const [A, at] of [
     [matrix, (i, j) => entries[i][j]],
     [matrix.adjoint(), (i, j) => entries[j][i]],
   ]) {
     const { x, forwardErrorBound } = A.solve(side, full);
-    const residual = table(n, (i) => rounded(fixed(side[i]) - total(list(n, (j) => times(at(i, j), fixed(x[j]))))));
+    const residual = table(n, (i) => rounded(fixed(side[i]) - total(listOf(n, (j) => times(at(i, j), fixed(x[j]))))));
     const error = norm(Dense.fromEntries(n, n, (i, j) => rounded(at(i, j))).solve(residual)) / norm(x);
     expect(error).toBeLessThanOrEqual(forwardErrorBound);
     expect(forwardErrorBound).toBeLessThan(5e-16);
@@ -94,13 +93,13 @@ const large = {
     2,
   ],
   blockToeplitz: () => [
-    lib.blockToeplitz({ column: list(600, (k) => list(2, (i) => list(2, (j) => bell(2 * k + i - j)))) }),
+    lib.blockToeplitz({ column: listOf(600, (k) => listOf(2, (i) => listOf(2, (j) => bell(2 * k + i - j)))) }),
     (i, j) => bell(i - j),
     25,
   ],
   toeplitz2d: () => {
     const tap = (down, across) => (Math.abs(down) + Math.abs(across) > 1 ? 0 : down || across ? -1 : 4);
-    const A = lib.toeplitz2d({ kernel: list(3, (i) => list(3, (j) => tap(i - 1, j - 1))), shape: [90, 90] });
+    const A = lib.toeplitz2d({ kernel: listOf(3, (i) => listOf(3, (j) => tap(i - 1, j - 1))), shape: [90, 90] });
     return [A, (i, j) => tap(Math.floor(i / 90) - Math.floor(j / 90), (i % 90) - (j % 90)), 90];
   },
 };
@@ -109,7 +108,7 @@ test.each(Object.keys(large))('%s at the size of its fast methods', async (name)
   const [A, entry, reach] = large[name]();
   const x = table(A.rows, () => random.integer(7) - 3);
   const side = table(A.rows, (i) =>
-    list(2 * reach + 1, (k) => i + k - reach).reduce((sum, j) => sum + (x[j] ? entry(i, j) * x[j] : 0), 0),
+    listOf(2 * reach + 1, (k) => i + k - reach).reduce((sum, j) => sum + (x[j] ? entry(i, j) * x[j] : 0), 0),
   );
   for (const result of [A.solve(side, full), await A.factor().solveAsync(side, full)]) {
     expect(relativeError(result.x, x)).toBeLessThan(2e-16);

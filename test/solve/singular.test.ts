@@ -3,10 +3,9 @@ import { execFileSync } from 'node:child_process';
 import * as lib from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
-import { createRandom, Dense, expectError, mapParts, norm, relativeError } from '../support/index.mjs';
+import { createRandom, Dense, expectError, listOf, mapParts, norm, relativeError } from '../support/index.mjs';
 
-const list = (n, f) => Array.from({ length: n }, (_, k) => f(k));
-const table = (n, f) => Float64Array.from(list(n, f));
+const table = (n, f) => Float64Array.from(listOf(n, f));
 const smooth = (n) => table(n, (k) => 1 + Math.sin((3 * k) / n));
 const gaussian = (n, width, jitter = 0) => table(n, (k) => Math.exp(-((k / width) ** 2)) + (k ? 0 : jitter));
 const neumann = (size) =>

@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 
 import { gaussianKernel } from '../support/blocks.mjs';
 import { CompensatedSum } from '../support/dense.mjs';
-import { interlacedNodes, randomColumns, tabulate } from '../support/displacement.mjs';
-import { createRandom, expectError, mapParts, norm, relativeError } from '../support/index.mjs';
+import { interlacedNodes, randomColumns } from '../support/displacement.mjs';
+import { createRandom, expectError, mapParts, norm, relativeError, tabulate } from '../support/index.mjs';
 
 describe.each([false, true])("Wilkinson's matrix, whose pivots grow as 2ⁿ, complex %s", (complex) => {
   function wilkinson(n) {

@@ -6,17 +6,16 @@ import { solveQbd, steadyState } from 'structsolve/markov';
 import { convolve, levinson } from 'structsolve/signal';
 import { describe, expect, test } from 'vitest';
 
-import { createRandom, Dense, expectError, relativeError } from '../support/index.mjs';
+import { createRandom, Dense, expectError, listOf, relativeError } from '../support/index.mjs';
 
-const list = (n, f) => Array.from({ length: n }, (_, k) => f(k));
-const table = (n, f) => Float64Array.from(list(n, f));
+const table = (n, f) => Float64Array.from(listOf(n, f));
 const hankelOf = (n, h) => lib.hankel({ column: table(n, h), lastRow: table(n, (k) => h(k + n - 1)) });
 
 describe('inertia', () => {
   const sequences = {
     random: (random) => () => random.normal(),
     'low rank': (random) => {
-      const tones = list(1 + random.integer(3), (k) => [random.normal(), k + 0.3 + 0.5 * random.uniform()]);
+      const tones = listOf(1 + random.integer(3), (k) => [random.normal(), k + 0.3 + 0.5 * random.uniform()]);
       return (k) => tones.reduce((sum, [weight, frequency]) => sum + weight * Math.cos(frequency * k), 0);
     },
     sparse: (random) => () => (random.uniform() < 0.1 ? random.integer(5) - 2 : 0),
@@ -32,7 +31,7 @@ describe('inertia', () => {
         const h = table(2 * n, sequences[name](createRandom(seed)));
         const A = isHankel ? hankelOf(n, (k) => h[k]) : lib.toeplitz({ column: h.subarray(0, n) });
         const values = new EigenvalueDecomposition(
-          list(n, (i) => list(n, (j) => h[isHankel ? i + j : Math.abs(i - j)])),
+          listOf(n, (i) => listOf(n, (j) => h[isHankel ? i + j : Math.abs(i - j)])),
         ).realEigenvalues;
         const largest = Math.max(...values.map(Math.abs));
         if (values.some((value) => Math.abs(value) > 1e-14 * largest && Math.abs(value) < 1e-9 * largest)) return;
@@ -98,7 +97,7 @@ describe('a stiff chain', () => {
       [-1 - 0.2 * ups - rate, rate],
       [rate, -1 - 0.1 * ups - rate],
     ],
-    up: list(ups, () => [
+    up: listOf(ups, () => [
       [0.2, 0],
       [0, 0.1],
     ]),
@@ -165,10 +164,10 @@ describe('a stiff chain', () => {
 test('a thread that starts inside a solve does not flush subnormal data for life', async () => {
   const random = createRandom(1);
   lib.concurrency(7);
-  lib.toeplitz({ column: random.real(2000) }).solveMany(list(64, () => random.real(2000)));
+  lib.toeplitz({ column: random.real(2000) }).solveMany(listOf(64, () => random.real(2000)));
   const tiny = (...values) => values.map((value) => value * 1e-310);
   const A = () => lib.toeplitzPlusBand(lib.toeplitz({ column: tiny(4, 1, 0.5) }), { diagonal: tiny(1, 2, 3) });
-  const solutions = await Promise.all(list(60, () => A().solveAsync(tiny(6.5, 8, 8.5)))).finally(() =>
+  const solutions = await Promise.all(listOf(60, () => A().solveAsync(tiny(6.5, 8, 8.5)))).finally(() =>
     lib.concurrency(0),
   );
   for (const { x } of solutions) expect(relativeError(x, [1, 1, 1])).toBeLessThan(1e-9);

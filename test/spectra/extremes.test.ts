@@ -1,9 +1,8 @@
 import * as lib from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { createRandom, expectError, norm, toComplex } from '../support/index.mjs';
+import { createRandom, expectError, norm, tabulate, toComplex } from '../support/index.mjs';
 
 const { bandedToeplitz, circulant, eigen, eigenAsync, hankel, svd, svdAsync, toeplitz } = lib;
-const tabulate = (length, entry) => Float64Array.from({ length }, (_, k) => entry(k));
 const hankelOf = (h, rows) => hankel({ column: h.subarray(0, rows), lastRow: h.subarray(rows - 1) });
 const secondDifference = (size) => bandedToeplitz({ size, lower: [-1], diagonal: 2, upper: [-1] });
 const modeOf = (k, size) => 4 * Math.sin((k * Math.PI) / (2 * size + 2)) ** 2;

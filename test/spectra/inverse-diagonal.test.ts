@@ -1,9 +1,17 @@
 import * as lib from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { createRandom, Dense, expectError, mapParts, norm, relativeError, toComplex } from '../support/index.mjs';
+import {
+  createRandom,
+  Dense,
+  expectError,
+  mapParts,
+  norm,
+  relativeError,
+  tabulate,
+  toComplex,
+} from '../support/index.mjs';
 
 const { bandedToeplitz, inverse, inverseDiagonal, quasiseparable, toeplitz } = lib;
-const tabulate = (length, entry) => Float64Array.from({ length }, (_, k) => entry(k));
 
 function withCorner(vector, value) {
   for (const part of vector.re ? [vector.re, vector.im] : [vector]) part[0] = value;

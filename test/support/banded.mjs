@@ -1,14 +1,11 @@
 // Banded and block tridiagonal matrices from their definitions, at any size.
 import { Dense } from './dense.mjs';
-import { at, isComplex, lengthOf, toComplex } from './vectors.mjs';
+import { isComplex, lengthOf, modulo, scalarsOf, toComplex } from './vectors.mjs';
 
 /**
  * @typedef {import('./vectors.mjs').Vector} Vector
  * @typedef {number | import('./vectors.mjs').Complex} Scalar
  */
-
-const wrap = (index, size) => ((index % size) + size) % size;
-const listOf = (vector) => Array.from({ length: lengthOf(vector) }, (_, k) => at(vector, k));
 
 /** A square matrix of constant block diagonals, with some blocks overwritten. */
 class Band {
@@ -28,8 +25,8 @@ class Band {
     this.#count = count;
     this.#periodic = periodic;
     for (const [i, j, block] of entries) {
-      const row = this.#overwritten.get(wrap(i, count)) ?? new Map();
-      this.#overwritten.set(wrap(i, count), row.set(wrap(j, count), block));
+      const row = this.#overwritten.get(modulo(i, count)) ?? new Map();
+      this.#overwritten.set(modulo(i, count), row.set(modulo(j, count), block));
     }
     this.columns = count * stencil[0].length;
     this.isComplex = [stencil, entries].flat(4).some((value) => typeof value === 'object');
@@ -46,7 +43,7 @@ class Band {
     for (let i = 0; i < this.#count; i++) {
       const overwritten = this.#overwritten.get(i);
       for (let k = 0; k < this.#stencil.length; k++) {
-        const j = wrap(i + k - this.#below, this.#count);
+        const j = modulo(i + k - this.#below, this.#count);
         if ((this.#periodic || j === i + k - this.#below) && !overwritten?.has(j)) visitBlock(i, j, this.#stencil[k]);
       }
       if (overwritten) for (const [j, block] of overwritten) visitBlock(i, j, block);
@@ -88,7 +85,7 @@ class Band {
  * @returns {Band}
  */
 export function referenceBand({ size, lower, diagonal, upper, periodic, entries = [] }) {
-  const stencil = [...listOf(lower).reverse(), diagonal, ...listOf(upper)].map((value) => [[value]]);
+  const stencil = [...scalarsOf(lower).reverse(), diagonal, ...scalarsOf(upper)].map((value) => [[value]]);
   const blocks = entries.map(([i, j, value]) => [i, j, [[value]]]);
   return new Band(stencil, { below: lengthOf(lower), count: size, periodic, entries: blocks });
 }

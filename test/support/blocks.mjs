@@ -1,5 +1,6 @@
 // Block Toeplitz matrices and two-dimensional convolutions, from their definitions.
 import { Dense } from './dense.mjs';
+import { conjugated, listOf } from './vectors.mjs';
 
 /**
  * @typedef {number | import('./vectors.mjs').Complex} Entry
@@ -7,14 +8,8 @@ import { Dense } from './dense.mjs';
  * @typedef {import('./vectors.mjs').Random} Random
  */
 
-/** @type {<T>(length: number, item: (index: number) => T) => T[]} */
-const list = (length, item) => Array.from({ length }, (_, index) => item(index));
-
 /** @type {(rows: number, columns: number, entry: (i: number, j: number) => Entry) => Entry[][]} */
-export const tabulateBlock = (rows, columns, entry) => list(rows, (i) => list(columns, (j) => entry(i, j)));
-
-/** @type {(entry: Entry) => Entry} */
-const conjugated = (entry) => (typeof entry === 'number' ? entry : { re: entry.re, im: -entry.im });
+export const tabulateBlock = (rows, columns, entry) => listOf(rows, (i) => listOf(columns, (j) => entry(i, j)));
 
 /** @type {(random: Random, complex: boolean, scale?: number) => Entry} */
 export const randomEntry = (random, complex, scale = 1) =>
@@ -35,8 +30,8 @@ export function randomBlocks(random, { size, count, complex = false, hermitian =
     if (i !== j) return hermitian && i < j ? conjugated(drawn[j][i]) : drawn[i][j];
     return complex ? { re: drawn[i][i].re + shift, im: hermitian ? 0 : drawn[i][i].im } : drawn[i][i] + shift;
   });
-  const column = list(blockRows, (k) => (k === 0 ? first : block(k)));
-  return hermitian ? { column } : { column, row: list(blockColumns, (k) => (k === 0 ? first : block(-k))) };
+  const column = listOf(blockRows, (k) => (k === 0 ? first : block(k)));
+  return hermitian ? { column } : { column, row: listOf(blockColumns, (k) => (k === 0 ? first : block(-k))) };
 }
 
 /**
@@ -71,7 +66,7 @@ export function denseToeplitz2d({ kernel, shape: [height, width] }) {
  * @type {(reach: number, deviation: number) => number[][]}
  */
 export function gaussianKernel(reach, deviation) {
-  const bell = list(2 * reach + 1, (k) => Math.exp(-(((k - reach) / deviation) ** 2) / 2));
+  const bell = listOf(2 * reach + 1, (k) => Math.exp(-(((k - reach) / deviation) ** 2) / 2));
   const sum = bell.reduce((total, value) => total + value);
   return bell.map((down) => bell.map((across) => (down * across) / sum ** 2));
 }

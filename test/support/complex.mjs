@@ -2,7 +2,7 @@
 import { Dense } from './dense.mjs';
 import { at } from './vectors.mjs';
 
-export const complex = (z) => (typeof z === 'number' ? { re: z, im: 0 } : z);
+const complex = (z) => (typeof z === 'number' ? { re: z, im: 0 } : z);
 export const polar = (radius, angle) => ({ re: radius * Math.cos(angle), im: radius * Math.sin(angle) });
 const binary = (operation) => (a, b) => operation(complex(a), complex(b));
 export const add = binary((a, b) => ({ re: a.re + b.re, im: a.im + b.im }));

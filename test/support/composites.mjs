@@ -1,10 +1,7 @@
 // Bands and composites from their definitions, entry by entry.
 import { Dense } from './dense.mjs';
 import { plus, times } from './displacement.mjs';
-import { at, lengthOf, mapParts } from './vectors.mjs';
-
-/** @type {<T>(length: number, item: (index: number) => T) => T[]} */
-export const list = (length, item) => Array.from({ length }, (_, k) => item(k));
+import { at, lengthOf, listOf, mapParts } from './vectors.mjs';
 
 /**
  * A random argument of `banded`, with `shift` added to its diagonal.
@@ -13,7 +10,7 @@ export const list = (length, item) => Array.from({ length }, (_, k) => item(k));
  */
 export function randomBand(random, { n, below = 1, above = 1, shift = 0, periodic = false, complex = false }) {
   const side = (count) =>
-    list(periodic ? count : Math.min(count, n - 1), (k) => random.vector(periodic ? n : n - k - 1, complex));
+    listOf(periodic ? count : Math.min(count, n - 1), (k) => random.vector(periodic ? n : n - k - 1, complex));
   const diagonal = mapParts(random.vector(n, complex), (value) => value + shift);
   return { diagonal, lower: side(below), upper: side(above), periodic };
 }
@@ -50,23 +47,9 @@ export function bandTimes({ diagonal, lower = [], upper = [] }, x) {
 /** @type {(spec: ReturnType<typeof randomBand>) => Dense} */
 export const denseBand = (spec) => Dense.fromEntries(lengthOf(spec.diagonal), lengthOf(spec.diagonal), bandEntry(spec));
 
-/** @type {(...terms: Dense[]) => Dense} */
-export const denseSum = (...terms) =>
-  Dense.fromEntries(terms[0].rows, terms[0].columns, (i, j) =>
-    terms.map((term) => term.entry(i, j)).reduce((a, b) => plus(a, b)),
-  );
-
 /** @type {(factor: number | import('./vectors.mjs').Complex, a: Dense) => Dense} */
 export const denseMultiple = (factor, a) =>
   Dense.fromEntries(a.rows, a.columns, (i, j) => times(factor, a.entry(i, j)));
-
-/** @type {(...factors: Dense[]) => Dense} */
-export const denseProduct = (...factors) =>
-  factors.reduce((a, b) => {
-    const unit = (j) => new Float64Array(b.columns).fill(1, j, j + 1);
-    const columns = list(b.columns, (j) => a.multiply(b.multiply(unit(j))));
-    return Dense.fromEntries(a.rows, b.columns, (i, j) => at(columns[j], i));
-  });
 
 /** @type {(...factors: Dense[]) => Dense} */
 export const denseKronecker = (...factors) =>

@@ -1,5 +1,5 @@
 // The oracle: plain dense linear algebra that shares no code with the package.
-import { at, createRandom, isComplex, lengthOf, mapParts, norm, toComplex } from './vectors.mjs';
+import { at, createRandom, isComplex, lengthOf, listOf, mapParts, norm, toComplex } from './vectors.mjs';
 
 /** @typedef {import('./vectors.mjs').Vector} Vector */
 
@@ -244,3 +244,20 @@ export class Dense {
     return { sign: this.isComplex ? sign : sign.re, logAbs };
   }
 }
+
+/** @type {(...terms: Dense[]) => Dense} */
+export const denseSum = (...terms) =>
+  terms.reduce((a, b) => {
+    const [re, im] = ['re', 'im'].map((part) => a[part].map((value, k) => value + b[part][k]));
+    return new Dense({ rows: a.rows, columns: a.columns, data: a.isComplex || b.isComplex ? { re, im } : re });
+  });
+
+/**
+ * Each entry of a product of two is rounded once.
+ * @type {(...factors: Dense[]) => Dense}
+ */
+export const denseProduct = (...factors) =>
+  factors.reduce((a, b) => {
+    const columns = listOf(b.columns, (j) => a.multiply(b.multiply(new Float64Array(b.columns).fill(1, j, j + 1))));
+    return Dense.fromEntries(a.rows, b.columns, (i, j) => at(columns[j], i));
+  });

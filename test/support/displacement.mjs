@@ -1,9 +1,9 @@
 // Matrices of low displacement rank, each with its dense form built from the definition.
 import * as structsolve from 'structsolve';
 
-import { Dense } from './dense.mjs';
+import { Dense, denseProduct, denseSum } from './dense.mjs';
 import { denseToeplitz, hardFamilies } from './families.mjs';
-import { at, isComplex, lengthOf } from './vectors.mjs';
+import { at, conjugated, isComplex, lengthOf, sliceOf, tabulate } from './vectors.mjs';
 
 /**
  * @typedef {import('./vectors.mjs').Vector} Vector
@@ -19,15 +19,12 @@ export const plus = (a, b) => (areReal(a, b) ? a + b : { re: re(a) + re(b), im: 
 export const minus = (a, b) => (areReal(a, b) ? a - b : { re: re(a) - re(b), im: im(a) - im(b) });
 export const times = (a, b) =>
   areReal(a, b) ? a * b : { re: re(a) * re(b) - im(a) * im(b), im: re(a) * im(b) + im(a) * re(b) };
-const timesConjugate = (a, b) => times(a, typeof b === 'number' ? b : { re: b.re, im: -b.im });
+const timesConjugate = (a, b) => times(a, conjugated(b));
 
 export function over(a, b) {
   const [top, bottom] = [timesConjugate(a, b), re(b) ** 2 + im(b) ** 2];
   return areReal(a, b) ? top / bottom : { re: top.re / bottom, im: top.im / bottom };
 }
-
-/** @type {(length: number, entry: (k: number) => number) => Float64Array} */
-export const tabulate = (length, entry) => new Float64Array(length).map((_, k) => entry(k));
 
 /** @type {(n: number, turn: (k: number) => number) => Vector} */
 export function onCircle(n, turn) {
@@ -69,23 +66,12 @@ export function denseChebyshevVandermonde(nodes) {
 }
 
 /** @type {(spec: { g: Vector[], h: Vector[] }) => Dense} */
-export function denseToeplitzLike(spec) {
+function denseToeplitzLike(spec) {
   const outer = denseOuter(spec);
   const sums = new Map();
   return Dense.fromEntries(outer.rows, outer.columns, (i, j) =>
     sums.set(i - j, plus(sums.get(i - j) ?? 0, outer.entry(i, j))).get(i - j),
   );
-}
-
-/** @type {(a: Dense, b: Dense, combine?: (a: Scalar, b: Scalar) => Scalar) => Dense} */
-export const denseSum = (a, b, combine = plus) =>
-  Dense.fromEntries(a.rows, a.columns, (i, j) => combine(a.entry(i, j), b.entry(i, j)));
-
-/** @type {(a: Dense, b: Dense) => Dense} */
-export function denseProduct(a, b) {
-  const columnOf = (j) => b.multiply(new Float64Array(b.columns).fill(1, j, j + 1));
-  const columns = Array.from({ length: b.columns }, (_, j) => a.multiply(columnOf(j)));
-  return Dense.fromEntries(a.rows, b.columns, (i, j) => at(columns[j], i));
 }
 
 /** @type {(operator: import('structsolve').DisplacementOperator, n: number) => Dense} */
@@ -100,8 +86,11 @@ function denseOperator({ type, nodes, wrap, step = 1, transposed, first, last },
 }
 
 /** @type {(a: Dense, operators: { left: object, right: object }) => Dense} */
-export const denseDisplacement = (a, { left, right }) =>
-  denseSum(denseProduct(denseOperator(left, a.rows), a), denseProduct(a, denseOperator(right, a.columns)), minus);
+export function denseDisplacement(a, { left, right }) {
+  const before = denseProduct(denseOperator(left, a.rows), a);
+  const after = denseProduct(a, denseOperator(right, a.columns));
+  return Dense.fromEntries(a.rows, a.columns, (i, j) => minus(before.entry(i, j), after.entry(i, j)));
+}
 
 /** @type {(n: number, rank: number, random: import('./vectors.mjs').Random, complex?: boolean) => object} */
 export function randomColumns(n, rank, random, complex = false) {
@@ -126,11 +115,7 @@ function nearChebyshevNodes(n, random, complex) {
 /** @type {Case} */
 function hankelCase(n, random, complex) {
   const entries = random.vector(Math.max(2 * n - 1, 0), complex);
-  const part = (start) =>
-    complex
-      ? { re: entries.re.slice(start, start + n), im: entries.im.slice(start, start + n) }
-      : entries.slice(start, start + n);
-  const matrix = structsolve.hankel({ column: part(0), lastRow: part(n - 1) });
+  const matrix = structsolve.hankel({ column: sliceOf(entries, 0, n), lastRow: sliceOf(entries, n - 1) });
   return [matrix, Dense.fromEntries(n, n, (i, j) => at(entries, i + j))];
 }
 

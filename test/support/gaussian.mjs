@@ -3,9 +3,6 @@ import { inverse, LuDecomposition, Matrix } from 'ml-matrix';
 
 /** @typedef {(i: number, j: number) => number} Entries */
 
-/** @type {(length: number, entry: (k: number) => number) => Float64Array} */
-export const tabulate = (length, entry) => Float64Array.from({ length }, (_, k) => entry(k));
-
 /** @type {(y: Float64Array, isGap: (k: number) => boolean) => Float64Array} */
 export const withGaps = (y, isGap) => y.map((value, k) => (isGap(k) ? Number.NaN : value));
 

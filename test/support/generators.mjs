@@ -6,20 +6,13 @@ import { denseBlockToeplitz } from './blocks.mjs';
 import { Dense } from './dense.mjs';
 import { checkFactor, denseOuter, expectProduct, SHAPES, solveShiftEquation } from './factors.mjs';
 import { denseToeplitz } from './families.mjs';
-import { at, conjugate, isComplex, lengthOf, mapParts } from './vectors.mjs';
+import { at, conjugate, lengthOf, mapParts, sliceOf, tabulate } from './vectors.mjs';
 
 /**
  * @typedef {import('./vectors.mjs').Vector} Vector
  * @typedef {import('./vectors.mjs').Random} Random
  * @typedef {[matrix: any, dense: Dense]} Pair
  */
-
-/** @type {(n: number, entry: (k: number) => number) => Float64Array} */
-export const tabulate = (n, entry) => new Float64Array(n).map((_, k) => entry(k));
-
-/** @type {(v: Vector, start: number, end?: number) => Vector} */
-export const sliceOf = (v, start, end) =>
-  isComplex(v) ? { re: v.re.slice(start, end), im: v.im.slice(start, end) } : v.slice(start, end);
 
 /** @type {(spec: { column: Vector, row?: Vector }) => Pair} */
 export const toeplitzPair = ({ column, row = column }) => [toeplitz({ column, row }), denseToeplitz({ column, row })];

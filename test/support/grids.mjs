@@ -1,6 +1,6 @@
 // Convolutions on grids, from their definition.
 import { Dense } from './dense.mjs';
-import { isComplex, toComplex } from './vectors.mjs';
+import { isComplex, modulo, toComplex } from './vectors.mjs';
 
 /**
  * @typedef {import('./vectors.mjs').Vector} Vector
@@ -16,7 +16,7 @@ export const placeOf = (flat, shape) =>
 
 /** The index whose value stands at p, or NaN for a zero. */
 function sourceOf(p, n, boundary) {
-  const wrapped = ((p % (2 * n)) + 2 * n) % (2 * n);
+  const wrapped = modulo(p, 2 * n);
   if (boundary === 'periodic') return wrapped % n;
   if (boundary === 'reflect') return wrapped < n ? wrapped : 2 * n - 1 - wrapped;
   return p >= 0 && p < n ? p : Number.NaN;

@@ -1,5 +1,5 @@
 // The code in the manual and in JSDoc, as modules that Node can run.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inRoot } from '../../scripts/support/run.mjs';
 
@@ -19,7 +19,7 @@ function matchesIn(file, pattern) {
 export function manualSnippets() {
   const pages = ['README.md', ...readdirSync(inRoot('docs')).map((file) => `docs/${file}`)];
   return pages
-    .filter((file) => file.endsWith('.md') && existsSync(inRoot(file)))
+    .filter((file) => file.endsWith('.md'))
     .flatMap((file) => matchesIn(file, /^ *```(?:js|javascript)\n(.*?)^ *```$/gms));
 }
 

@@ -33,6 +33,15 @@ export function createRandom(seed) {
   };
 }
 
+/** @type {<T>(length: number, item: (index: number) => T) => T[]} */
+export const listOf = (length, item) => Array.from({ length }, (_, k) => item(k));
+
+/** @type {(length: number, entry: (index: number) => number) => Float64Array} */
+export const tabulate = (length, entry) => new Float64Array(length).map((_, k) => entry(k));
+
+/** @type {(index: number, size: number) => number} Never negative. */
+export const modulo = (index, size) => ((index % size) + size) % size;
+
 /** @type {(v: Vector) => boolean} */
 export const isComplex = (v) => v.re !== undefined;
 
@@ -45,6 +54,13 @@ export const toComplex = (v) => (isComplex(v) ? v : { re: v, im: new Float64Arra
 /** @type {(v: Vector, i: number) => number | Complex} */
 export const at = (v, i) => (isComplex(v) ? { re: v.re[i], im: v.im[i] } : v[i]);
 
+/** @type {(v: Vector) => (number | Complex)[]} */
+export const scalarsOf = (v) => listOf(lengthOf(v), (k) => at(v, k));
+
+/** @type {(v: Vector, start: number, end?: number) => Vector} */
+export const sliceOf = (v, start, end) =>
+  isComplex(v) ? { re: v.re.slice(start, end), im: v.im.slice(start, end) } : v.slice(start, end);
+
 /**
  * A copy of `v` with `change` applied to its real and imaginary parts alike.
  * @param {Vector} v
@@ -55,6 +71,9 @@ export function mapParts(v, change) {
   const map = (part) => Float64Array.from(part).map(change);
   return isComplex(v) ? { re: map(v.re), im: map(v.im) } : map(v);
 }
+
+/** @type {(z: number | Complex) => number | Complex} */
+export const conjugated = (z) => (typeof z === 'number' ? z : { re: z.re, im: -z.im });
 
 /** @type {(v: Vector) => Vector} */
 export const conjugate = (v) => (isComplex(v) ? { re: v.re, im: mapParts(v.im, (value) => 0 - value) } : v);
@@ -74,17 +93,15 @@ export function norm(v) {
   return largest * Math.sqrt(sum);
 }
 
-/**
- * ‖a − b‖₂.
- * @param {Vector} a
- * @param {Vector} b
- * @returns {number}
- */
-export function distance(a, b) {
+/** @type {(a: Vector, b: Vector) => ComplexVector} */
+export function difference(a, b) {
   if (lengthOf(a) !== lengthOf(b)) throw new Error(`lengths differ: ${lengthOf(a)} and ${lengthOf(b)}`);
   const [u, v] = [toComplex(a), toComplex(b)];
-  return norm({ re: mapParts(u.re, (value, i) => value - v.re[i]), im: mapParts(u.im, (value, i) => value - v.im[i]) });
+  return { re: mapParts(u.re, (value, i) => value - v.re[i]), im: mapParts(u.im, (value, i) => value - v.im[i]) };
 }
+
+/** @type {(a: Vector, b: Vector) => number} */
+export const distance = (a, b) => norm(difference(a, b));
 
 /**
  * ‖actual − expected‖₂ / ‖expected‖₂, and 0 where both are zero.

@@ -2,8 +2,8 @@ import { toeplitz } from 'structsolve';
 import { expect, test } from 'vitest';
 
 import { preciseLogDet } from '../support/precise-gaussian.mjs';
+import { tabulate } from '../support/vectors.mjs';
 
-const tabulate = (length, entry) => Float64Array.from({ length }, (_, k) => entry(k));
 // The stable rungs need more memory than this.
 const superfast = (n) => ({ maxMemory: 1000 * n });
 

@@ -1,10 +1,10 @@
 import { concurrency, toeplitz, toeplitzLike } from 'structsolve';
 import { afterEach, describe, expect, test } from 'vitest';
+import { toeplitzLikePair } from '../support/generators.mjs';
 
 import {
   checkVerbs,
   createRandom,
-  Dense,
   definiteFamilies,
   denseToeplitz,
   distance,
@@ -12,11 +12,8 @@ import {
   expectCertified,
   expectError,
   hardFamilies,
-  isComplex,
-  lengthOf,
   mapParts,
   relativeError,
-  toComplex,
 } from '../support/index.mjs';
 
 const HSS = { method: 'hss' };
@@ -46,23 +43,6 @@ function decayingGenerator(n, rank, random, complex) {
   const decaying = () =>
     mapParts(random.vector(n, complex), (value, k) => (k === 0 ? 3 : Math.tanh(value) / (1 + k) ** 2));
   return { g: Array.from({ length: rank }, decaying), h: Array.from({ length: rank }, decaying) };
-}
-
-/** Sums G·H* along the diagonals. */
-function denseToeplitzLike({ g, h }) {
-  const n = lengthOf(g[0]);
-  const [re, im] = [new Float64Array(n * n), new Float64Array(n * n)];
-  for (const [k, left] of g.map(toComplex).entries()) {
-    const right = toComplex(h[k]);
-    for (let i = 0; i < n; i++) {
-      for (let j = 0; j < n; j++) {
-        re[i * n + j] += left.re[i] * right.re[j] + left.im[i] * right.im[j];
-        im[i * n + j] += left.im[i] * right.re[j] - left.re[i] * right.im[j];
-      }
-    }
-  }
-  for (const part of [re, im]) for (let p = n; p < n * n; p++) if (p % n > 0) part[p] += part[p - n - 1];
-  return new Dense({ rows: n, columns: n, data: isComplex(g[0]) ? { re, im } : re });
 }
 
 /** Zero on the diagonal and 2^(1 − k) at lag k: singular exactly when n is 1 modulo 3. */
@@ -119,7 +99,7 @@ describe.each([
   ])('both methods solve with a generator of rank %i and with its adjoint', (rank, n) => {
     const random = createRandom(rank);
     const generator = decayingGenerator(n, rank, random, complex);
-    const [matrix, dense] = [toeplitzLike(generator), denseToeplitzLike(generator)];
+    const [matrix, dense] = toeplitzLikePair(generator.g, generator.h);
     const x = random.vector(n, complex);
     for (const [solver, b] of [
       [matrix, dense.multiply(x)],

@@ -14,6 +14,7 @@ import {
   mapParts,
   norm,
   relativeError,
+  sliceOf,
   toComplex,
 } from '../support/index.mjs';
 
@@ -22,12 +23,10 @@ const FIELDS = [
   ['complex', true],
 ];
 
-const slice = (v, start, end) =>
-  v.re ? { re: v.re.slice(start, end), im: v.im.slice(start, end) } : v.slice(start, end);
 const reversed = (v) => (v.re ? { re: v.re.toReversed(), im: v.im.toReversed() } : v.toReversed());
 
 /** From t(1 − columns) … t(rows − 1). */
-const fromDiagonals = (t, columns) => ({ column: slice(t, columns - 1), row: reversed(slice(t, 0, columns)) });
+const fromDiagonals = (t, columns) => ({ column: sliceOf(t, columns - 1), row: reversed(sliceOf(t, 0, columns)) });
 
 function denseCirculant(column, wrap) {
   const { re, im } = toComplex(column);
@@ -61,7 +60,7 @@ describe.each(FIELDS)('%s', (_, complex) => {
   test('Hankel, with the sign of every reversal', async () => {
     for (const n of [1, 2, 3, 4, 5, 18, 103]) {
       const h = createRandom(n).vector(2 * n - 1, complex);
-      const matrix = hankel({ column: slice(h, 0, n), lastRow: slice(h, n - 1) });
+      const matrix = hankel({ column: sliceOf(h, 0, n), lastRow: sliceOf(h, n - 1) });
       await checkVerbs(
         matrix,
         Dense.fromEntries(n, n, (i, j) => at(h, i + j)),
@@ -98,7 +97,7 @@ describe.each(FIELDS)('%s', (_, complex) => {
     const spec = fromDiagonals(t, columns);
     expectProducts(toeplitz(spec), denseToeplitz(spec), random);
     const dense = Dense.fromEntries(rows, columns, (i, j) => at(t, i + j));
-    expectProducts(hankel({ column: slice(t, 0, rows), lastRow: slice(t, rows - 1) }), dense, random);
+    expectProducts(hankel({ column: sliceOf(t, 0, rows), lastRow: sliceOf(t, rows - 1) }), dense, random);
   });
 
   test.each([

@@ -3,8 +3,8 @@ import * as structsolve from 'structsolve';
 
 import { bandEntry, randomBand } from '../composites.mjs';
 import { plus, times } from '../displacement.mjs';
-import { mapParts } from '../vectors.mjs';
-import { listOf, pick, tiny } from './sequences.mjs';
+import { listOf, mapParts } from '../vectors.mjs';
+import { pick, tiny } from './sequences.mjs';
 import { bandedToeplitz, circulant, hankel, scaledBy, toeplitz } from './specimens.mjs';
 
 export function banded({ n, random, complex, scale }) {

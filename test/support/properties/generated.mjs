@@ -1,11 +1,11 @@
 // Specimens of the classes that nodes, generators or recurrences define.
 import * as structsolve from 'structsolve';
 
-import { CompensatedSum, Dense } from '../dense.mjs';
-import { denseDisplacement, denseProduct, minus, over, plus, times } from '../displacement.mjs';
-import { at, conjugate, mapParts, toComplex } from '../vectors.mjs';
-import { coarse, listOf, nodeFamilies, nodePair, pick, tiny, vectorOf } from './sequences.mjs';
-import { conjugated, denseOf, generatorOf, hankel, outer, scaledBy, toeplitz } from './specimens.mjs';
+import { CompensatedSum, Dense, denseProduct } from '../dense.mjs';
+import { denseDisplacement, minus, over, plus, times } from '../displacement.mjs';
+import { at, conjugate, conjugated, listOf, mapParts, toComplex } from '../vectors.mjs';
+import { coarse, nodeFamilies, nodePair, pick, tiny, vectorOf } from './sequences.mjs';
+import { denseOf, generatorOf, hankel, outer, scaledBy, toeplitz } from './specimens.mjs';
 
 export function cauchy({ n, columns, random, complex, scale, choose }) {
   const { t, s } = nodePair(choose(nodeFamilies), n, columns, random, complex);

@@ -4,8 +4,8 @@ import * as structsolve from 'structsolve';
 import { randomEntry } from '../blocks.mjs';
 import { plus } from '../displacement.mjs';
 import { columnsOfTaps, placeOf, volumeOf } from '../grids.mjs';
-import { at } from '../vectors.mjs';
-import { listOf, pick, stencilFamilies, tiny, vectorOf } from './sequences.mjs';
+import { at, listOf } from '../vectors.mjs';
+import { pick, stencilFamilies, tiny, vectorOf } from './sequences.mjs';
 import { scaledBy } from './specimens.mjs';
 
 /** @type {(order: import('./specimens.mjs').Order) => import('./specimens.mjs').Specimen} */

@@ -3,7 +3,7 @@ import { inverse, StructSolveError } from 'structsolve';
 
 import { abs, sub } from '../complex.mjs';
 import { leastSquaresError } from '../least-squares.mjs';
-import { isComplex, mapParts, norm, relativeError, toComplex } from '../vectors.mjs';
+import { difference, isComplex, mapParts, norm, relativeError } from '../vectors.mjs';
 import { timesScalar } from './reference.mjs';
 import { pick } from './sequences.mjs';
 
@@ -34,11 +34,6 @@ const METHOD_REFUSALS = [
   'ERR_INVALID_ARGUMENT',
   'ERR_TOO_LARGE',
 ];
-
-function difference(a, b) {
-  const [u, v] = [toComplex(a), toComplex(b)];
-  return { re: mapParts(u.re, (value, k) => value - v.re[k]), im: mapParts(u.im, (value, k) => value - v.im[k]) };
-}
 
 /** Counts, for each promise, the answers checked, the refusals and the breaches. */
 export class Tally {

@@ -3,9 +3,7 @@ import { QrDecomposition } from 'ml-matrix';
 
 import { CompensatedSum, Dense } from '../dense.mjs';
 import { realForm } from '../least-squares.mjs';
-import { createRandom, isComplex, mapParts, norm, toComplex } from '../vectors.mjs';
-import { listOf } from './sequences.mjs';
-import { conjugated } from './specimens.mjs';
+import { conjugated, createRandom, isComplex, listOf, mapParts, norm, toComplex } from '../vectors.mjs';
 
 /** @typedef {import('../vectors.mjs').Vector} Vector */
 

@@ -1,7 +1,7 @@
 // Hard data for structured matrices: the diagonals of Toeplitz matrices, stencils, nodes and generators.
-import { onCircle, tabulate } from '../displacement.mjs';
+import { onCircle } from '../displacement.mjs';
 import { easyFamilies, hardFamilies } from '../families.mjs';
-import { at, conjugate, mapParts } from '../vectors.mjs';
+import { at, conjugate, listOf, mapParts, modulo, tabulate } from '../vectors.mjs';
 
 /**
  * @typedef {import('../vectors.mjs').Random} Random
@@ -16,8 +16,6 @@ export const tiny = (random, most = 16) => 10 ** (-most * random.uniform());
 
 /** Rounds to 8 bits after the point, so that sums of products are exact. */
 export const coarse = (v) => mapParts(v, (value) => Math.round(256 * value) / 256);
-
-export const listOf = (length, item) => Array.from({ length }, (_, k) => item(k));
 
 export function vectorOf(scalars) {
   const re = Float64Array.from(scalars, (z) => z.re ?? z);
@@ -112,7 +110,7 @@ export const toeplitzFamilies = {
   periodic: fromLags((n, random) => {
     const values = coarse(random.real(1 + random.integer(n - 1)));
     const period = values.length;
-    return { entry: (lag) => values[((lag % period) + period) % period], determinant: n > 1 ? SINGULAR : undefined };
+    return { entry: (lag) => values[modulo(lag, period)], determinant: n > 1 ? SINGULAR : undefined };
   }),
   shift: fromLags((n, random) => {
     const distance = signed(random, 1 + random.integer(n));

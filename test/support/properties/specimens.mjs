@@ -2,11 +2,10 @@
 import * as structsolve from 'structsolve';
 
 import { randomBlocks, randomEntry, tabulateBlock } from '../blocks.mjs';
-import { conj } from '../complex.mjs';
 import { Dense } from '../dense.mjs';
 import { plus, times } from '../displacement.mjs';
-import { at, lengthOf, mapParts } from '../vectors.mjs';
-import { columnFamilies, listOf, pick, stencilFamilies, tiny, toeplitzFamilies, vectorOf } from './sequences.mjs';
+import { at, conjugated, listOf, mapParts, modulo, scalarsOf } from '../vectors.mjs';
+import { columnFamilies, pick, stencilFamilies, tiny, toeplitzFamilies, vectorOf } from './sequences.mjs';
 
 /**
  * @typedef {number | import('../vectors.mjs').Complex} Scalar
@@ -29,11 +28,8 @@ import { columnFamilies, listOf, pick, stencilFamilies, tiny, toeplitzFamilies, 
  * @property {<T>(families: Record<string, T>) => T} choose Draws a family, and notes its name.
  */
 
-export const conjugated = (z) => (typeof z === 'number' ? z : conj(z));
-const scalarsOf = (v) => listOf(lengthOf(v), (k) => at(v, k));
 export const scaledBy = (scale) => (v) => mapParts(v, (value) => value * scale);
 const scaledBlock = (scale) => (block) => block.map((row) => row.map((z) => times(scale, z)));
-const wrapped = (index, size) => ((index % size) + size) % size;
 export const outer = (g, h) => (i, j) =>
   g.reduce((sum, u, c) => plus(sum, times(at(u, i), conjugated(at(h[c], j)))), 0);
 export const denseOf = ({ matrix, entry }) => Dense.fromEntries(matrix.rows, matrix.columns, entry);
@@ -80,13 +76,13 @@ function bandOf(blocks, below, count, periodic, entries) {
     const [i, j, a, b] = [Math.floor(row / size), Math.floor(column / size), row % size, column % size];
     let sum = 0;
     for (let k = 0; k < blocks.length; k++) {
-      if ((periodic ? wrapped(i + k - below, count) : i + k - below) === j) sum = plus(sum, blocks[k][a][b]);
+      if ((periodic ? modulo(i + k - below, count) : i + k - below) === j) sum = plus(sum, blocks[k][a][b]);
     }
     return written.get(i * count + j)?.[a][b] ?? sum;
   };
   const support = (line) => {
     const i = Math.floor(line / size);
-    const near = new Set(listOf(2 * reach + 1, (k) => wrapped(i + k - reach, count)));
+    const near = new Set(listOf(2 * reach + 1, (k) => modulo(i + k - reach, count)));
     for (const [p, q] of entries) if (p === i || q === i) near.add(p + q - i);
     return [...near].flatMap((j) => listOf(size, (b) => j * size + b));
   };
@@ -95,7 +91,7 @@ function bandOf(blocks, below, count, periodic, entries) {
 
 /** None, a few near the corners, a few anywhere, or much of one row. */
 function overwritten(count, random, block) {
-  const nearEnd = () => wrapped(random.integer(6) - 3, count);
+  const nearEnd = () => modulo(random.integer(6) - 3, count);
   const anywhere = () => random.integer(count);
   const few = (place) => listOf(1 + random.integer(5), () => [place(), place(), block()]);
   const row = () => listOf(Math.min(count, 45), () => [0, anywhere(), block()]);
