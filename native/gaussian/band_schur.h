@@ -19,6 +19,8 @@ class BandSchur {
 
   // From the diagonal down, as far as it is not zero.
   View<double> column() const { return factor_.first(std::min(factor_.size(), size_ - step_)); }
+  // Whether all later columns repeat this one.
+  bool settled() const { return settled_; }
   double pivot() const { return factor_[0] * factor_[0]; }
 
  private:

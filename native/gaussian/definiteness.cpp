@@ -15,6 +15,10 @@ namespace {
 
 // An eigenvalue below −this times the norm is no rounding error.
 constexpr double kIndefinite = 1e-9;
+// Schur's algorithm takes some seconds to rotate this many entries.
+constexpr double kMostRotatedEntries = 1e10;
+// Past that, doubling decides under a shift this much larger, at which rounding does not stop it.
+constexpr double kSafeShift = 1e3;
 
 bool passesDoubling(View<double> diagonals) {
   try {
@@ -42,8 +46,11 @@ bool isSemidefinite(View<double> column) {
   if (2 * *std::min_element(spectrum.re(), spectrum.re() + spectrum.size()) >= -shift) return true;
   if (passesDoubling(mirroredDiagonals(column, shift))) return true;
   BandSchur schur(column, shift);
-  for (Index k = 0; k < n; ++k) {
+  double rotated = 0;
+  for (Index k = 0; k < n && !schur.settled(); ++k) {
     if (!schur.advance()) return false;
+    rotated += static_cast<double>(schur.column().size());
+    if (rotated > kMostRotatedEntries) return passesDoubling(mirroredDiagonals(column, kSafeShift * shift));
   }
   return true;
 }

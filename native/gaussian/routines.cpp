@@ -115,12 +115,17 @@ constexpr int kDrowningBits = 150;
 // y and the noise, in the units of the scaled K.
 class ScaledData {
  public:
-  ScaledData(Arguments& in, const Covariance& k, bool mayRaiseK) : exponent(k.exponent()), y_(k.size()) {
+  ScaledData(Arguments& in, Covariance& k, bool mayRaiseK) : exponent(k.exponent()), y_(k.size()) {
     const View<double> y = in.vector<double>(k.size());
     const View<double> noise = in.vector<double>();
     if (noise.size() != 1 && noise.size() != k.size()) fail(Code::kShape, "noise has the wrong length");
     const auto [least, most] = std::minmax_element(noise.re(), noise.re() + noise.size());
-    if (mayRaiseK && !noise.empty() && *least > 0) exponent = std::max(exponent, exponentOf(*least) - kDrowningBits);
+    if (mayRaiseK && !noise.empty() && *least > 0) {
+      const int own = exponentOf(*least);
+      // A zero K has no units of its own.
+      if (own < exponent - kDrowningBits && k.matrix().norm() == 0) exponent = own;
+      exponent = std::max(exponent, own - kDrowningBits);
+    }
     scale(1 / deviationOf(exponent), y, y_);
     seen = y_.size();
     if (!isFinite(largestPart(y_))) {

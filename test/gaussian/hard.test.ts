@@ -158,3 +158,15 @@ describe('hard models', () => {
     expect(predict(stateSpaceCovariance({ times: [], terms: TERMS }), []).mean).toHaveLength(0);
   });
 });
+
+test.each([1e-150, 1e-300])('a zero K takes its units from a noise of %d', (noise) => {
+  const n = 300;
+  const unit = createRandom(21).real(n);
+  const y = unit.map((value) => value * Math.sqrt(noise));
+  const squares = unit.reduce((sum, value) => sum + value * value, 0);
+  const [K, D] = [0, noise].map((variance) => stationary(n, (k) => (k === 0 ? variance : 0)));
+  const { value, gradient, information } = logLikelihood(K, y, { noise, derivatives: [D], information: true });
+  expect(value).toBeCloseTo(-(n * Math.log(2 * Math.PI * noise) + squares) / 2, 8);
+  expect(gradient[0]).toBeCloseTo((squares - n) / 2, 10);
+  expect(information.data[0]).toBeCloseTo(n / 2, 10);
+});
