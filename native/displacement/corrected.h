@@ -4,11 +4,14 @@
 #pragma once
 
 #include "solve/operator.h"
+#include "solve/scaling.h"
 
 namespace structsolve::displacement {
 
 // The step is left out where the backward error is far below `tolerance` already. The result refers to `a`.
+// Reflections that ran under a wide `scaling` lose the small entries of x, so then it steps until each entry settles.
 template <Scalar S>
-FactorizationPtr<S> withCorrection(const Operator<S>& a, FactorizationPtr<S> factors, double tolerance);
+FactorizationPtr<S> withCorrection(const Operator<S>& a, FactorizationPtr<S> factors, double tolerance,
+                                   const Scaling& scaling = {});
 
 }  // namespace structsolve::displacement

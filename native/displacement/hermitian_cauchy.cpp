@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "dense/product.h"
+#include "displacement/corrected.h"
 #include "displacement/precise_entries.h"
 #include "nodes/gridding.h"
 #include "nodes/node_form.h"
@@ -31,11 +32,9 @@ Buffer<Complex> halfTangents(View<double> angles) {
   parallelChunks(angles.size(), kTangentsToPiece, flops, [&](Index start, Index count) {
     checkpoint();
     for (Index i = start; i < start + count; ++i) {
-      extended::Real tangent{std::tan(angles[i] / 2)};
-      if (abs(angles[i]) <= nodes::kMaxAngle) {
-        const extended::Pair half = extended::rotationBy({angles[i] / 2});
-        tangent = half.im / half.re;
-      }
+      nodes::requireAngle(angles, i);
+      const extended::Pair half = extended::rotationBy({angles[i] / 2});
+      const extended::Real tangent = half.im / half.re;
       tangents[i] = Complex{tangent.high, tangent.low};
     }
   });
@@ -195,7 +194,9 @@ Method<Complex> HermitianCauchyLike::method(const Rung& rung) const {
       scaling.columns.apply<Complex>(c.h.column(k), c.h.column(k));
     }
     for (const Weights& weights : {scaling.rows, scaling.columns}) weights.apply<Complex>(c.diagonal, c.diagonal);
-    return rescaled(nodes::factorNodeForm<Complex, Complex>({std::move(c)}, rung), scaling.inverse(), 0, rows());
+    auto factors =
+        rescaled(nodes::factorNodeForm<Complex, Complex>({std::move(c)}, rung), scaling.inverse(), 0, rows());
+    return withCorrection<Complex>(*this, std::move(factors), rung.settings.tolerance, scaling);
   };
   return {.bytes = hssBytes(rung), .factor = factor, .stable = !nodes::isCoarse(rung)};
 }

@@ -69,7 +69,8 @@ Method<S> hssOnNodes(const Matrix<S>& matrix, Generator<S> own, const Rung& rung
   return inFieldOfForm(*generator, [&]<Scalar Work>() -> Method<S> {
     const auto factor = [&matrix, generator, scaling, rung, n] {
       FactorizationPtr<S> factors = nodes::factorNodeForm(nodeFormOf<Work>(*generator), rung);
-      return withCorrection<S>(matrix, rescaled(std::move(factors), scaling.inverse(), 0, n), rung.settings.tolerance);
+      return withCorrection<S>(matrix, rescaled(std::move(factors), scaling.inverse(), 0, n), rung.settings.tolerance,
+                               scaling);
     };
     return {.bytes = nodes::nodeFormBytes<Work>(n, n, generator->factors.rank(), rung),
             .factor = factor,

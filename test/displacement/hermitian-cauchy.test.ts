@@ -1,6 +1,6 @@
 import { hermitianCauchyLike } from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { createRandom, relativeError, tabulate } from '../support/index.mjs';
+import { createRandom, expectError, relativeError, tabulate } from '../support/index.mjs';
 
 const random = createRandom(17);
 
@@ -69,6 +69,11 @@ test.each([2, 1100])('%i angles that lie a few roundings apart keep their entrie
   const A = hermitianCauchyLike({ angles, ...checkered(n), diagonal: tabulate(n, () => 0) });
   const column = tabulate(n, (k) => (k % 2 === 0 ? 0 : 1 / Math.tan((angles[k] - angles[0]) / 2)));
   expect(relativeError(A.multiply(tabulate(n, (k) => Number(k === 0))).im, column)).toBeLessThan(1e-14);
+});
+
+test('an angle too large to be reduced is refused', () => {
+  const build = () => hermitianCauchyLike({ angles: [0, 1e16], ...checkered(2), diagonal: [0, 0] });
+  expectError(build, 'ERR_INVALID_ARGUMENT', /angles\[1\] must be at most 1e15/);
 });
 
 test.each([2 ** -600, 2 ** 600])('frequencies may come in units of %d', (unit) => {

@@ -1,5 +1,5 @@
 // The matrices on which elimination with generators is known to struggle.
-import { cauchyLike, concurrency, generatorOf, toCauchyLike, toeplitz, toeplitzLike } from 'structsolve';
+import { cauchy, cauchyLike, concurrency, generatorOf, toCauchyLike, toeplitz, toeplitzLike } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 
 import { denseCauchyLike, displacementCases, interlacedNodes, randomColumns } from '../support/displacement.mjs';
@@ -159,6 +159,29 @@ test('factors are stored only within maxMemory, and give the same bits either wa
   const b = random.complex(n);
   expect(linear.solve(b)).toEqual(stored.solve(b));
   expectError(() => matrix.solve(b, { maxMemory: 1e5 }), 'ERR_TOO_LARGE', /maxMemory/);
+});
+
+test.each(PIVOTINGS)('%s pivoting fits, with its pivots, in the memory that it asks for', (pivoting) => {
+  const random = createRandom(7);
+  const matrix = cauchyLike({ ...interlacedNodes(300, random, true), ...randomColumns(300, 2, random, true) });
+  const determinant = (maxMemory) => matrix.logDet({ method: 'gko', pivoting, maxMemory }).logAbs;
+  let message = '';
+  try {
+    determinant(1e5);
+  } catch (error) {
+    message = error.message;
+  }
+  const needed = Number(/needs (\d+) bytes/.exec(message)[1]);
+  expectError(() => determinant(needed - 1), 'ERR_TOO_LARGE', /maxMemory/);
+  expect(determinant(needed)).toBeCloseTo(matrix.logDet({ method: 'dense' }).logAbs, 9);
+});
+
+test('hss keeps the small entries of x on nodes that span 60 decades', () => {
+  const n = 300;
+  const [t, s] = [0, 0.5].map((shift) => tabulate(n, (k) => 10 ** (60 * ((k + shift) / n - 0.5))));
+  const b = createRandom(9).real(n);
+  const [x, pivoted] = ['hss', 'dense'].map((method) => cauchy({ t, s }).solve(b, { method }).x);
+  expect(Math.max(...x.map((value, k) => Math.abs(value / pivoted[k] - 1)))).toBeLessThan(1e-9);
 });
 
 test('pivoting in pieces has the same bits on any threads', () => {
