@@ -42,6 +42,8 @@ const MIN_SECOND_TRY = 1000;
 const MIN_UNKNOWNS_PER_RANK = 300;
 /** The steps of LSQR that cost as much as 'hss', for each column of the generator. */
 const STEPS_PER_RANK = { multipoles: 40, transforms: 400 };
+/** Those that cost as much as dense QR are about as many as the unknowns, and at least these. */
+const MIN_STEPS_PER_QR = 100;
 /** From this size on the direct methods cost as much as the iteration's budget. */
 const MIN_ITERATED_SIZE = 1024;
 /** Half of what a `Set` holds. Beyond it, repeated nodes get the minimiser of least norm from LSQR. */
@@ -92,8 +94,12 @@ export function generatorMinimisers(
   request: Request,
 ): Steps {
   const general = leastSquaresLadder(matrix, request);
-  if (commonLadder(matrix, request) || Math.min(matrix.rows, matrix.columns) < MIN_UNKNOWNS_PER_RANK * rank)
-    return general;
+  if (commonLadder(matrix, request)) return general;
+  const size = Math.min(matrix.rows, matrix.columns);
+  if (size < MIN_UNKNOWNS_PER_RANK * rank) {
+    // With a budget, LSQR reports the rank as the direct method would.
+    return general.map((each) => (each === DENSE ? each : step('lsqr', { budget: Math.max(size, MIN_STEPS_PER_QR) })));
+  }
   return [
     step('lsqr', { budget: STEPS_PER_RANK[product] * Math.max(rank, 1) }),
     ...(rank > 1 ? [COARSE_HSS] : []),

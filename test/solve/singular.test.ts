@@ -121,10 +121,36 @@ describe('the least norm', () => {
     // Column 1 is 1,000 times column 0, so the x of least norm has that ratio too.
     const x = random.real(40).fill(1e-3, 0, 1).fill(1, 1, 2);
     const b = A.multiply(x);
-    expectError(() => A.leastSquares(b), 'ERR_SINGULAR');
-    for (const options of [returning, { method: 'lsqr' }, { method: 'lsqr', ...returning }]) {
-      expect(relativeError(A.leastSquares(b, options).x, x)).toBeLessThan(1e-9);
+    for (const options of [{}, returning, { method: 'lsqr' }, { method: 'lsqr', ...returning }]) {
+      const fit = A.leastSquares(b, options);
+      expect(relativeError(fit.x, x)).toBeLessThan(1e-9);
+      expect(fit.singular).toBe(true);
     }
+  });
+
+  test.each([100, 320])('is flagged where lsqr meets %i unknowns on nodes that repeat, or nearly', (n) => {
+    const t = table(2 * n, (k) => k / 2 + 0.25);
+    const s = table(n, (k) => k);
+    const cosines = table(2 * n, (k) => Math.cos((Math.PI * ((k % n) + 0.5)) / n));
+    const middle = cosines[n / 2];
+    const deficient = [
+      lib.cauchy({ t, s: s.slice().fill(6, 7, 8) }),
+      // One large column makes it run balanced first.
+      lib.cauchy({ t: t.slice().fill(20.0001, 40, 41), s: s.slice().fill(6, 7, 8) }),
+      lib.chebyshevVandermonde({
+        nodes: cosines.map((c) => (c === cosines[n / 2 + 1] ? middle + 1e-17 : c)),
+        columns: n,
+      }),
+    ];
+    const b = createRandom(4).real(2 * n);
+    for (const A of deficient) {
+      const fit = A.leastSquares(b, { condition: true });
+      expect(fit).toMatchObject({ method: 'lsqr', singular: true, rcond: 0 });
+      // The singular values that count are far above this damping.
+      const fitted = A.multiply(A.leastSquares(b, { method: 'dense', damping: 1e-6 }).x);
+      expect(relativeError(fit.x, A.leastSquares(fitted, { method: 'dense', damping: 1e-6 }).x)).toBeLessThan(1e-8);
+    }
+    expect(lib.cauchy({ t, s }).leastSquares(b).singular).toBeUndefined();
   });
 
   test('maxIterations does not cut short the test of the rank', () => {

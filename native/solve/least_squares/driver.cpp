@@ -39,12 +39,15 @@ std::optional<ColumnUnits> columnUnitsOf(const Matrix<S>& a, double damping) {
 template <Scalar S>
 class SmallGradient final : public LeastSquaresCriterion<S> {
  public:
-  SmallGradient(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder)
+  // `doubted` says that the balanced matrix has failed the test of its rank.
+  SmallGradient(const Matrix<S>& a, const Balanced<S>* balanced, const Ladder& ladder, bool doubted)
       : original_(a),
         balanced_(balanced),
         units_(columnUnitsOf(a, ladder.settings.damping)),
         b_(balanced_ != nullptr ? *balanced_->matrix : a),
-        ladder_(ladder) {}
+        ladder_(ladder),
+        doubtsRank_(doubted),
+        doubted_(doubted) {}
 
   // Whether any rung found the matrix too ill conditioned for it.
   bool doubtsRank() const { return doubtsRank_; }
@@ -55,9 +58,10 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
     const LeastSquaresFactors<S>& factors = *current.factors;
     // Balancing changes which x has the least norm, and for a singular square matrix even which minimises.
     const bool servesAnyRank = factors.findsLeastNorm() && (balanced_ == nullptr || b_.isAdjoint());
+    const bool damped = ladder_.settings.damping > factors.resolution() * b_.norm();
+    untested_ = !damped && !units_ && servesAnyRank;
     fullRank_ =
-        ladder_.settings.damping > factors.resolution() * b_.norm() ||
-        (units_ ? factors.recoversRandomVector(b_, units_->weights) : servesAnyRank || factors.findsFullRank(b_));
+        damped || untested_ || (units_ ? factors.recoversRandomVector(b_, units_->weights) : factors.findsFullRank(b_));
     if (fullRank_) return;
     doubtsRank_ = true;
     servesUnbalanced_ = servesUnbalanced_ || (balanced_ != nullptr && factors.findsLeastNorm());
@@ -96,7 +100,10 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
   }
 
   void assess(const LeastSquaresRungFactors<S>& current, const Refined& /*first*/) override {
+    deficient_ = untested_ && (doubted_ || showsDeficiency(current));
     if (!ladder_.settings.condition) return;
+    rcond_ = 0;
+    if (deficient_) return;
     const LeastSquaresFactors<S>& factors = *current.factors;
     const double damping = ladder_.settings.damping;
     norm_ = std::hypot(estimateNorm(b_, 6), damping);
@@ -109,9 +116,9 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
   }
 
   void conclude(const LeastSquaresRungFactors<S>& current, const System<S>& system, Refined& refined) const override {
-    refined.singular = refined.huge;
+    refined.singular = refined.huge || deficient_;
     refined.lost = !refined.singular && losesUnknown(current, system, refined.backwardError);
-    if (ladder_.settings.condition) refined.forwardErrorBound = errorBound(system.x, refined);
+    if (ladder_.settings.condition) refined.forwardErrorBound = deficient_ ? kInfinity : errorBound(system.x, refined);
     if (balanced_ == nullptr || balanced_->scaling.rows.empty()) return;
     const OriginalSystem<S> original(*balanced_, system.b, system.x);
     refined.norms.residual = measure<S>(original_, original.b, original.x, Buffer<S>(system.b.size())).residual;
@@ -120,6 +127,19 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
   double rcond() const override { return rcond_; }
 
  private:
+  // x is right either way, and the flag costs half as much again. So it is sought where the user has asked about the
+  // rank, and where the iteration only stands in for a direct method of the structure, which would tell.
+  bool showsDeficiency(const LeastSquaresRungFactors<S>& current) const {
+    if (ladder_.fallback.empty() && !ladder_.settings.condition && ladder_.rungs[current.rung].budget == 0)
+      return false;
+    try {
+      return !current.factors->findsFullRank(b_);
+    } catch (const Error& error) {
+      if (!allowsNextRung(error)) throw;
+      return false;
+    }
+  }
+
   bool losesUnknown(const LeastSquaresRungFactors<S>& current, const System<S>& system, double backwardError) const {
     if (balanced_ == nullptr || balanced_->scaling.columns.empty()) return false;
     const Weights& columns = balanced_->scaling.columns;
@@ -153,8 +173,12 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
   std::optional<ColumnUnits> units_;
   Tall<S> b_;
   const Ladder& ladder_;
+  bool doubtsRank_;
+  bool doubted_;
   bool fullRank_ = true;
-  bool doubtsRank_ = false;
+  // The rung gives the least norm at any rank, so it runs without a test.
+  bool untested_ = false;
+  bool deficient_ = false;
   bool servesUnbalanced_ = false;
   double norm_ = 0;
   double inverseNorm_ = 0;
@@ -186,15 +210,16 @@ void minimise(const Matrix<S>& a, Ladder ladder, std::span<Side<S>> sides,
   if (wantsLeastNorm || isWide(a)) {
     for (Side<S>& side : sides) side.guess = {};
   }
-  for (const Balanced<S>* balanced = balancedProblem(a, settings.damping);; balanced = nullptr) {
-    SmallGradient<S> criterion(a, balanced, ladder);
+  const Balanced<S>* const first = balancedProblem(a, settings.damping);
+  for (const Balanced<S>* balanced = first;; balanced = nullptr) {
+    SmallGradient<S> criterion(a, balanced, ladder, balanced != first);
     if (preconditioner) ladder.given = std::make_shared<GivenPreconditioner<S>>(a, balanced, preconditioner);
     try {
       return solveCertified<S, LeastSquaresFactors<S>>(a, balanced, ladder, criterion, sides);
     } catch (const Error& error) {
       const bool ranOut = allowsNextRung(error) || error.code == Code::kTooLarge;
       if (wantsLeastNorm && (error.code == Code::kSingular || (ranOut && criterion.doubtsRank()))) break;
-      if (!ranOut || !criterion.servesUnbalanced()) throw;
+      if (!(ranOut || error.code == Code::kSingular) || !criterion.servesUnbalanced()) throw;
     }
   }
   // Its rungs are numbered after the others.
