@@ -41,6 +41,8 @@ export interface Traits {
   readonly shiftLike?: boolean;
   /** When it is definite, the first column of its inverse determines the rest. */
   readonly invertsByOneSolve?: boolean;
+  /** The factors of its damped problem cost no more than its own. */
+  readonly dampsCheaply?: boolean;
   /** The native routine for its Cholesky factor, when not the general one. */
   readonly choleskyRoutine?: 'quasiseparableCholesky';
 }

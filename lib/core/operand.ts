@@ -16,6 +16,7 @@ export interface Operand extends Planner {
   readonly isComplex: boolean;
   keyed(): KeyedMatrix;
   spec(): object;
+  traits(): { readonly dampsCheaply?: boolean };
   asSmall(): SmallToeplitz | undefined;
   leastSquaresMethods(): MethodTable;
   leastSquaresLadder(request: Request): Steps;

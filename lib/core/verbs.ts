@@ -7,8 +7,9 @@ import { borrowVector, memoryOf, readOutput, readVector, requireDisjoint, requir
 import type { Solution } from '../options';
 import type { Vector } from '../types';
 import { copyInto, isComplex, newVector } from '../vectors';
+import { withInverse } from './least_squares';
 import type { Operand } from './operand';
-import { nativeLadder, type Plan, planFor } from './plan';
+import { nativeLadder, type Plan, planFor, type Request } from './plan';
 import { preconditionedPlan, readPreconditioner } from './preconditioner';
 import { readAsyncOptions, run, runAsync } from './run';
 import { LEAST_SQUARES_KEYS, SOLVE_KEYS } from './settings';
@@ -80,7 +81,9 @@ export function planOf(matrix: Operand, verb: Verb, sides: number, options: Reco
     methods: () => matrix.leastSquaresMethods(),
     ladder: matrix.leastSquaresLadder.bind(matrix),
   };
-  const plan = planFor(planner, verb, sides, options);
+  const { preconditioner = 'auto' } = options;
+  const ladder = (request: Request) => withInverse(matrix, request, planner.ladder(request));
+  const plan = planFor(preconditioner === 'auto' ? { ...planner, ladder } : planner, verb, sides, options);
   if (!plan.settings.returnSingular || plan.settings.damping > 0) return plan;
   // The least norm comes from damped problems.
   return { ...plan, fallback: planFor(planner, verb, sides, { ...options, damping: 1 }).steps };

@@ -4,7 +4,7 @@ import type { MethodTable, Request } from '../core/plan';
 import type { Steps } from '../core/step';
 import { fail } from '../errors';
 import { readFields } from '../input/scalars';
-import { readMatrix, type StructuredMatrix } from '../matrix';
+import { readMatrix, type StructuredMatrix, type Traits } from '../matrix';
 import type { Field, Join } from '../types';
 import { type Equation, Generated } from './generated';
 import { generatorMinimisers, nodeLadder, PRECONDITIONED_METHODS, withIteration } from './ladder';
@@ -43,6 +43,10 @@ class ToeplitzPlusHankel<F extends Field> extends Generated<F> {
 
   ladder(request: Request): Steps {
     return withIteration(this.rows, request, nodeLadder(this.rows, 4, request));
+  }
+
+  override traits(): Traits {
+    return { ...super.traits(), dampsCheaply: true };
   }
 
   override leastSquaresLadder(request: Request): Steps {

@@ -1,7 +1,7 @@
 // Chooses the least-squares methods of Toeplitz, Hankel and circulant matrices.
 import { commonLadder, LEAST_SQUARES_METHODS, LSQR } from '../core/least_squares';
 import type { MethodTable, Request } from '../core/plan';
-import { type Steps, step, stepsOf } from '../core/step';
+import { type Steps, stepsOf } from '../core/step';
 import { StructuredMatrix } from '../matrix';
 import type { Field } from '../types';
 
@@ -27,10 +27,6 @@ const MAX_SCHUR_COLUMNS = 16384;
 const MAX_EXTENDED_COLUMNS = 65536;
 /** The order of the augmented system at which hss overtakes gko. */
 const HSS_CROSSOVER = 3500;
-/** From this size the inverse of a square matrix, and the steps that it leaves, cost less than the R factor. */
-const INVERSE_CROSSOVER = 3000;
-
-const LSQR_BY_INVERSE = step('lsqr', { inner: stepsOf('doubling') });
 
 /** @internal A matrix that is Toeplitz but for the order of its columns. */
 export abstract class ToeplitzFamily<F extends Field> extends StructuredMatrix<F> {
@@ -45,11 +41,7 @@ export abstract class ToeplitzFamily<F extends Field> extends StructuredMatrix<F
     const order = this.rows + this.columns;
     const modest = n <= MAX_SCHUR_COLUMNS;
     const iterate = !modest || n * n > SCHUR_CROSSOVER * order * Math.min(request.sides, 4);
-    const fast = [
-      ...(iterate ? [LSQR] : []),
-      ...(iterate && this.rows === this.columns && n >= INVERSE_CROSSOVER ? [LSQR_BY_INVERSE] : []),
-      ...(modest ? stepsOf('schur') : []),
-    ];
+    const fast = [...(iterate ? [LSQR] : []), ...(modest ? stepsOf('schur') : [])];
     if (order <= HSS_CROSSOVER) return [...fast, ...stepsOf('extended-schur', 'gko', 'dense')];
     if (modest && n * n <= EXTENDED_CROSSOVER * order) return [...fast, ...stepsOf('extended-schur', 'hss')];
     return [...fast, ...stepsOf('hss', ...(n <= MAX_EXTENDED_COLUMNS ? ['extended-schur'] : []))];

@@ -4,6 +4,7 @@
 #include "solve/balanced.h"
 #include "solve/factored.h"
 #include "solve/krylov.h"
+#include "solve/least_squares/by_inverse.h"
 #include "solve/least_squares/factors.h"
 #include "solve/probe.h"
 
@@ -21,24 +22,6 @@ FactorizationPtr<S> borrowedAs(const Factorization<Own>& factors) {
     return complexFactors(borrowed(factors));
   }
 }
-
-// (M*·M)⁻¹ from the factors of M.
-template <Scalar S>
-class SquaredFactors final : public Factorization<S> {
- public:
-  explicit SquaredFactors(FactorizationPtr<S> factors) : factors_(std::move(factors)) {}
-
-  void solve(View<S> b, Span<S> x) const override {
-    const Buffer<S> half(b.size());
-    factors_->solveAdjoint(b, half);
-    factors_->solve(half, x);
-  }
-  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
-  double bytes() const override { return 0; }
-
- private:
-  FactorizationPtr<S> factors_;
-};
 
 // Calls use(factored) on the resource as what it is.
 template <Scalar S, class Use>
@@ -99,7 +82,7 @@ LeastSquaresMethod<S> GivenPreconditioner<S>::leastSquaresMethod(const Rung& run
       normal = rescaled(std::move(normal), nearMatrix ? balanced_->scaling : Scaling{inner, inner},
                         (nearMatrix ? -1 : -2) * balanced_->matrix->exponent(), std::min(a_.rows(), a_.columns()));
     }
-    if (nearMatrix) normal = std::make_unique<SquaredFactors<S>>(std::move(normal));
+    if (nearMatrix) normal = squaredFactors(std::move(normal));
     return lsqrFactors<S>(balanced_ != nullptr ? *balanced_->matrix : a_, std::move(normal), rung, rung.budget);
   };
   return {.bytes = leastSquaresBytes(a_), .factor = factor, .maxRefinements = 5};

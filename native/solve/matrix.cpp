@@ -1,6 +1,7 @@
 #include "solve/matrix.h"
 
 #include "runtime/system.h"
+#include "solve/least_squares/by_inverse.h"
 #include "solve/least_squares/factors.h"
 #include "solve/precise_product.h"
 #include "solve/registry.h"
@@ -56,6 +57,7 @@ Method<S> Matrix<S>::method(const Rung& rung) const {
 
 template <Scalar S>
 LeastSquaresMethod<S> Matrix<S>::leastSquaresMethod(const Rung& rung) const {
+  if (rung.name == "lsqr" && !rung.inner.empty()) return lsqrByInverse(*this, rung);
   if (auto found = Registry<S, LeastSquaresMethod<S>>::find(*this, rung)) return std::move(*found);
   fail(Code::kInvalidArgument, "this matrix has no method '", rung.name, "' for least squares");
 }

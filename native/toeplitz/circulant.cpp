@@ -188,7 +188,7 @@ Method<S> Circulant<S>::method(const Rung& rung) const {
 
 template <Scalar S>
 LeastSquaresMethod<S> Circulant<S>::leastSquaresMethod(const Rung& rung) const {
-  const bool own = rung.name == "fft" || rung.name == "square";
+  const bool own = rung.name == "fft" || !rung.inner.empty();
   return own ? Matrix<S>::leastSquaresMethod(rung) : toeplitz_.leastSquaresMethod(rung);
 }
 

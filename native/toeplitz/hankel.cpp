@@ -101,7 +101,7 @@ Method<S> Hankel<S>::method(const Rung& rung) const {
 
 template <Scalar S>
 LeastSquaresMethod<S> Hankel<S>::leastSquaresMethod(const Rung& rung) const {
-  if (rung.name == "square") return Matrix<S>::leastSquaresMethod(rung);
+  if (!rung.inner.empty()) return Matrix<S>::leastSquaresMethod(rung);
   return reversed_.leastSquaresMethod(rung).adapted(
       [this](LeastSquaresPtr<S> factors) { return withReversedUnknowns<S>(reversed_, std::move(factors)); });
 }

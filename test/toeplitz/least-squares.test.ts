@@ -1,4 +1,4 @@
-import { bandedToeplitz, circulant, hankel, toeplitz, toeplitzLike } from 'structsolve';
+import { bandedToeplitz, circulant, cuplToeplitz, hankel, toeplitz, toeplitzLike } from 'structsolve';
 import { describe, expect, test } from 'vitest';
 import {
   createRandom,
@@ -152,10 +152,10 @@ test('large problems take the structured methods', async () => {
 
 test.each([false, true])('a square random matrix under little damping is iterated (complex: %s)', (complex) => {
   const random = createRandom(18);
-  const matrix = toeplitz(randomSpec(3000, 3000, random, complex));
+  const matrix = toeplitz(randomSpec(1000, 1000, random, complex));
   const damping = 0.01;
   // The minimiser is A*·y when b = A·A*·y + damping²·y.
-  const y = random.real(3000);
+  const y = random.real(1000);
   const x = matrix.adjoint().multiply(y);
   const b = matrix.multiply(x);
   for (const [k, value] of y.entries()) (b.re ?? b)[k] += damping ** 2 * value;
@@ -163,6 +163,25 @@ test.each([false, true])('a square random matrix under little damping is iterate
   expect(result.method).toBe('lsqr');
   expect(result.iterations).toBeLessThan(50);
   expect(relativeError(result.x, x)).toBeLessThan(1e-10);
+});
+
+test('so is any square matrix whose inverse is fast', () => {
+  const random = createRandom(19);
+  const [n, damping] = [3600, 1e-3];
+  const [column, row, y] = [0, 1, 2].map(() => random.real(n));
+  const matrices = [
+    toeplitzLike({ g: [column, random.real(n)], h: [row, random.real(n)] }),
+    hankel({ column, lastRow: row.slice().fill(column[n - 1], 0, 1) }),
+    cuplToeplitz({ column, row: row.slice().fill(column[0], 0, 1) }),
+    circulant({ column, wrap: 3 }).adjoint(),
+  ];
+  for (const matrix of matrices) {
+    const x = matrix.adjoint().multiply(y);
+    const b = matrix.multiply(x).map((value, k) => value + damping ** 2 * y[k]);
+    const result = matrix.leastSquares(b, { damping });
+    expect(result.method, matrix.kind).toBe('lsqr');
+    expect(relativeError(result.x, x)).toBeLessThan(1e-7);
+  }
 });
 
 test.each([false, true])('very tall and very wide products agree with the dense ones (complex: %s)', (complex) => {

@@ -1,8 +1,7 @@
 // The least-squares methods of a Toeplitz matrix, for the tall B of m rows and n columns.
 //   schur  R of B*·B + λ²I by the generalized Schur algorithm, and corrected seminormal equations (Bojanczyk, Brent and
 //          de Hoog 1995). O(m log m + n²) time, n²/2 memory; for κ under about 1e6.
-//   lsqr   on FFT products, preconditioned by a circulant (R. Chan, Nagy and Plemmons 1993), or by the inverse of a
-//          square B that the inner step gives.
+//   lsqr   on FFT products, preconditioned by a circulant (R. Chan, Nagy and Plemmons 1993).
 //   gko, hss  stable factors of the augmented system, of displacement rank 4. O((m + n)²), and near-linear.
 #include <algorithm>
 
@@ -22,8 +21,6 @@ namespace {
 constexpr double kNegligible = 1e-10;
 // The sum of two periodograms of white noise has a spread of 2.
 constexpr double kWhiteSpread = 3;
-// Where the damping is this many times a typical solve's ‖b‖/‖x‖, too many singular values lie below it.
-constexpr double kMostDampedGain = 1e3;
 
 // N − Z·N·Zᵀ for N = B*·B + λ²I is N's first row and column, plus B's first row, less its last.
 template <Scalar S>
@@ -123,47 +120,8 @@ LeastSquaresMethod<S> schurMethod(const Toeplitz<S>& t, const Rung& rung) {
           }};
 }
 
-// (T*·T)⁻¹, under which LSQR takes a few steps for each singular value of T that is below the damping.
-template <Scalar S>
-class UndampedInverse final : public Factorization<S> {
- public:
-  UndampedInverse(FactorizationPtr<S> factors, Index size, double damping) : factors_(std::move(factors)) {
-    factors_->prepareForMany();
-    const Buffer<S> b = randomVector<S>(size, 3);
-    const Buffer<S> x(size);
-    factors_->solve(b, x);
-    if (!(damping * norm2(x) <= kMostDampedGain * norm2(b))) {
-      fail(Code::kNotConverged, "the inverse is too large beside the damping to precondition method 'lsqr'");
-    }
-  }
-
-  void solve(View<S> b, Span<S> x) const override {
-    const Buffer<S> half(b.size());
-    factors_->solveAdjoint(b, half);
-    factors_->solve(half, x);
-  }
-  void solveAdjoint(View<S> b, Span<S> x) const override { solve(b, x); }
-  double bytes() const override { return factors_->bytes(); }
-
- private:
-  FactorizationPtr<S> factors_;
-};
-
-template <Scalar S>
-LeastSquaresMethod<S> lsqrByInverse(const Toeplitz<S>& t, const Rung& rung) {
-  const Method<S> inner = t.method(rung.innerRung());
-  const auto factor = [&t, rung, invert = inner.factor] {
-    if (rung.preconditioner != Preconditioner::kAuto) fail(Code::kNotConverged, "another preconditioner was named");
-    auto inverse = std::make_unique<UndampedInverse<S>>(invert(), t.rows(), rung.settings.damping);
-    // A step takes four times the transforms of a plain one.
-    return lsqrFactors<S>(t, std::move(inverse), rung, stepsPerSchurFactor(t) / 4);
-  };
-  return {.bytes = inner.bytes + leastSquaresBytes(t), .factor = factor, .maxRefinements = 5};
-}
-
 template <Scalar S>
 LeastSquaresMethod<S> lsqrMethod(const Toeplitz<S>& t, const Rung& rung) {
-  if (!rung.inner.empty()) return lsqrByInverse(t, rung);
   const TallToeplitz<S> b(t);
   const auto factor = [b, rung] {
     return lsqrFactors<S>(b.t, preconditionerFor(b, rung), rung, stepsPerSchurFactor(b.t));
