@@ -2,7 +2,7 @@
 import type { Ladder, NativeVector, Written } from './values';
 
 /** `highestRung` is the last that gave a member an x, or −1. */
-export type BatchOutcome = [failures: number, inLanes: number, highestRung: number];
+export type BatchOutcome = [failures: number, inLanes: number, highestRung: number, anyInaccurate: number];
 
 type Models = [
   complex: boolean,

@@ -151,8 +151,10 @@ export interface Solution<F extends Field = Field> {
   refinements: number;
   /** The steps of an iterative method. */
   iterations?: number;
-  /** Present when x may have no correct digit: the matrix is singular to working precision, or b has lost an unknown. */
+  /** Present when x may have no correct digit, because the matrix is singular to working precision. */
   singular?: true;
+  /** Present when the matrix is regular, but an unknown in tiny units is so lost in b's rounding that it spoils x. */
+  inaccurate?: true;
   /** With `condition`: an estimate of the reciprocal condition number in the 2-norm. */
   rcond?: number;
   /** With `condition` or `accuracy: 'full'`: a bound on the relative error of x, or Infinity when no digit is sure. */

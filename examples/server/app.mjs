@@ -40,10 +40,11 @@ function systemOf(body) {
 }
 
 /** @type {(reply: import('fastify').FastifyReply, solution: import('structsolve').Solution<'real'>) => void} */
-function answer(reply, { x, backwardError, method, singular }) {
+function answer(reply, { x, backwardError, method, singular, inaccurate }) {
   if (!Buffer.isBuffer(reply.request.body))
-    return void reply.send({ x: Array.from(x), backwardError, method, singular });
+    return void reply.send({ x: Array.from(x), backwardError, method, singular, inaccurate });
   if (singular) reply.header('singular', 'true');
+  if (inaccurate) reply.header('inaccurate', 'true');
   reply.header('backward-error', backwardError).header('method', method).send(bytesOf(x));
 }
 

@@ -3,6 +3,7 @@ import type { BatchOutcome, Routines } from '../../binding';
 import type { Plan } from '../core/plan';
 import { readAsyncOptions, run, runAsync } from '../core/run';
 import { FACTOR_KEYS } from '../core/settings';
+import { warnOfUnits } from '../core/sides';
 import { methodsUpTo, publishSolve, startOfSolve } from '../core/solve_event';
 import { memoryOf, readOutput, requireDisjoint } from '../input/vectors';
 import type { FactorOptions } from '../options';
@@ -97,7 +98,8 @@ export function batchResults(
   const bounds = newDoubles(full ? count : 0).fill(Infinity);
   return {
     values: [backwardError, bounds, x],
-    finish([failures, inLanes, highestRung]) {
+    finish([failures, inLanes, highestRung, anyInaccurate]) {
+      if (anyInaccurate) warnOfUnits();
       if (out && !sync) copyInto(readOutput(out, 'out', length, complex), x);
       const result = { x: out ?? x, backwardError, failures: takeFailures(backwardError, failures, Infinity) };
       if (start !== undefined) {

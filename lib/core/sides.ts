@@ -13,9 +13,11 @@ import { methodAt, type Plan } from './plan';
 import { allowsSmallSolve } from './small';
 import { methodsBehind, methodsUpTo, publishSolve, startOfSolve } from './solve_event';
 
-/** The places in the report on one side. `STATE` is 1 for a singular matrix, and −1 for the best x of a failure. */
+/** The places in the report on one side. */
 const [BACKWARD_ERROR, RUNG, REFINEMENTS, ITERATIONS, STATE, RESIDUAL, RCOND, ERROR_BOUND, REPORT_FIELDS] =
   Array(9).keys();
+/** Two values of `STATE`, which is 0 for a plain x and −1 for the best x of a failure. */
+const [SINGULAR, INACCURATE] = [1, 2];
 const ITERATIVE_METHODS = ['pcg', 'gmres', 'lsqr'];
 /** A complex side and its solution take up to a kilobyte of V8's heap, which may hold only 2 GB. */
 const MAX_SIDES = 2 ** 20;
@@ -44,6 +46,13 @@ export const MANY_ASYNC: CallForm = { many: true, async: true };
 const SINGULAR_WARNING =
   'A matrix is singular to working precision, so x is one of many and may have no correct digit. Such results have ' +
   "singular: true. Pass onSingular: 'return' to accept them without this warning, which is given once.";
+
+const UNITS_WARNING =
+  'An unknown is in such tiny units that its share of b is lost in rounding, so that entry of x may have no correct ' +
+  'digit. Outside a batch such results have inaccurate: true. Damping in leastSquares holds such an unknown near zero. ' +
+  'This warning is given once.';
+
+export const warnOfUnits = (): void => warnOnce('STRUCTSOLVE_UNITS', UNITS_WARNING);
 
 export class SideList {
   readonly #shape: Shape;
@@ -137,9 +146,12 @@ export class SideList {
       if (report[at + ITERATIONS] > 0 || (this.#guesses && ITERATIVE_METHODS.includes(solution.method))) {
         solution.iterations = report[at + ITERATIONS];
       }
-      if (report[at + STATE] > 0) {
+      if (report[at + STATE] === SINGULAR) {
         solution.singular = true;
         if (!returnSingular) warnOnce('STRUCTSOLVE_SINGULAR', SINGULAR_WARNING);
+      } else if (report[at + STATE] === INACCURATE) {
+        solution.inaccurate = true;
+        if (!returnSingular) warnOfUnits();
       }
       if (withResidual) (solution as LeastSquaresSolution).residualNorm = report[at + RESIDUAL];
       if (condition) solution.rcond = report[at + RCOND];

@@ -75,7 +75,8 @@ class SolveBatch {
   }
 
   // Calls solveGroup(first, members, scratch) on groups that fill the lanes, or else solveAlone(member). Lists the
-  // failures, whether the members began in lanes, and the last rung that gave one of them an x, or −1.
+  // failures, whether the members began in lanes, the last rung that gave one of them an x, or −1, and whether an
+  // x is lost in the user's units.
   template <class Group, class Alone>
   void solveAll(double flopsEach, Index scratchSize, const Group& solveGroup, const Alone& solveAlone, Results& out) {
     if (inLanes_) {
@@ -86,6 +87,7 @@ class SolveBatch {
     out.number(batch_.failures());
     out.number(inLanes_ ? 1 : 0);
     out.number(highestRung_.load());
+    out.number(anyLost_.load() ? 1 : 0);
   }
 
   // Sends a member up the ladder, with the matrix that build() gives.
@@ -101,8 +103,8 @@ class SolveBatch {
       int highest = highestRung_.load();
       while (certificate.rung > highest && !highestRung_.compare_exchange_weak(highest, certificate.rung)) {
       }
-      if (certificate.singular || certificate.lost)
-        fail(Code::kSingular, "the matrix is singular to working precision");
+      if (certificate.singular) fail(Code::kSingular, "the matrix is singular to working precision");
+      if (certificate.lost) anyLost_ = true;
       if (!bounds_.empty()) bounds_[member] = certificate.forwardErrorBound;
       return certificate.backwardError;
     });
@@ -123,6 +125,7 @@ class SolveBatch {
 
  private:
   std::atomic<int> highestRung_{-1};
+  std::atomic<bool> anyLost_{false};
 };
 
 }  // namespace structsolve

@@ -8,6 +8,13 @@ namespace {
 
 constexpr Index kReportFields = 8;
 
+// As lib/core/sides.ts reads it.
+double stateOf(const Certificate& certificate) {
+  if (certificate.failed) return -1;
+  if (certificate.singular) return 1;
+  return certificate.lost ? 2 : 0;
+}
+
 // By Minkowski's inequality the pair's backward error is at most the larger of the two.
 Certificate joinParts(const Certificate& re, const Certificate& im) {
   Certificate joined = re.rung >= im.rung ? re : im;
@@ -86,15 +93,14 @@ void SideList<S>::report() const {
     Certificate certificate = sides_[k].certificate;
     if (k + 1 < sides_.size() && continuesPrevious_[k + 1])
       certificate = joinParts(certificate, sides_[++k].certificate);
-    const std::array<double, kReportFields> fields{
-        certificate.backwardError,
-        static_cast<double>(certificate.rung),
-        static_cast<double>(certificate.refinements),
-        static_cast<double>(certificate.iterations),
-        certificate.failed ? -1.0 : static_cast<double>(certificate.singular || certificate.lost),
-        timesPowerOfTwo(certificate.norms.residual, certificate.exponent),
-        certificate.rcond,
-        certificate.forwardErrorBound};
+    const std::array<double, kReportFields> fields{certificate.backwardError,
+                                                   static_cast<double>(certificate.rung),
+                                                   static_cast<double>(certificate.refinements),
+                                                   static_cast<double>(certificate.iterations),
+                                                   stateOf(certificate),
+                                                   timesPowerOfTwo(certificate.norms.residual, certificate.exponent),
+                                                   certificate.rcond,
+                                                   certificate.forwardErrorBound};
     for (const double field : fields) report_[next++] = field;
   }
 }

@@ -242,19 +242,20 @@ test.each([6, 400])('an unknown in tiny units is flagged when b has lost it, and
     const all = listOf(n, (k) => n - 1 - k);
     for (const A of [product(T, D), sum(product(T, D), D), submatrix(product(T, D), { rows: all })]) {
       const small = solve(A, x);
-      if (unit < 1e-16) expect(small.singular).toBe(true);
-      else expect([small.singular, relativeError(small.x, x) < 1e-6]).toEqual([undefined, true]);
+      expect(small.singular).toBeUndefined();
+      if (unit < 1e-16) expect(small.inaccurate).toBe(true);
+      else expect([small.inaccurate, relativeError(small.x, x) < 1e-6]).toEqual([undefined, true]);
       const inOwnUnits = x.map((value, k) => value / units[k]);
       const large = solve(A, inOwnUnits);
-      expect(large.singular).toBeUndefined();
+      expect(large.inaccurate).toBeUndefined();
       expect(relativeError(large.x, inOwnUnits)).toBeLessThan(1e-12);
     }
     const tall = submatrix(product(T, D), { rows: [...all, 1, 2] });
     const minimise = (wanted) => tall.leastSquares(tall.multiply(wanted), { onSingular: 'return' });
-    expect(minimise(x).singular).toBe(unit < 1e-16 || undefined);
-    expect(minimise(x.map((value, k) => value / units[k])).singular).toBeUndefined();
+    expect(minimise(x).inaccurate).toBe(unit < 1e-16 || undefined);
+    expect(minimise(x.map((value, k) => value / units[k])).inaccurate).toBeUndefined();
     // Here b keeps every unknown in an entry of its own.
-    expect(solve(D, x).singular).toBeUndefined();
+    expect(solve(D, x).inaccurate).toBeUndefined();
   }
 });
 

@@ -93,6 +93,16 @@ test.each([
   expect(output.match(/STRUCTSOLVE_SINGULAR/g) ?? []).toHaveLength(count);
 });
 
+test('a batch keeps a member that has lost an unknown, and warns', () => {
+  const program = `
+    process.on('warning', ({ code }) => console.log(code));
+    const batch = { size: 3, lower: [1, 1e-20], diagonal: [3, 3e-20, 3], upper: [1e-20, 1], rhs: [0.9, 0.4, 0.3] };
+    const { x, failures } = require('structsolve').solveTridiagonalBatch(batch);
+    console.log(failures.length, x[0].toFixed(12), x[2].toFixed(12));`;
+  const output = execFileSync(process.execPath, ['--no-warnings', '-e', program], { encoding: 'utf8' });
+  expect(output).toBe('0 0.300000000000 0.100000000000\nSTRUCTSOLVE_UNITS\n');
+});
+
 test('a failure keeps its best x', async () => {
   const A = lib.hankel({ column: table(900, (k) => 0.99 ** (899 - k)), lastRow: table(900, (k) => 0.99 ** k) });
   const [b, out] = [createRandom(1).complex(900), { re: new Float64Array(900), im: new Float64Array(900) }];

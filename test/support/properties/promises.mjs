@@ -162,7 +162,7 @@ export class Trial {
     const forward = this.#forwardError(x, side);
     if (forward !== undefined && bound !== undefined)
       this.#judge('forwardErrorBound', forward <= bound, `${by} gives ${bound} for ${forward}`);
-    if (result.singular) this.#judge('singular', this.#isIllConditioned(), `${by} is flagged`);
+    if (result.singular || result.inaccurate) this.#judge('singular', this.#isIllConditioned(), `${by} is flagged`);
     // These may solve the rounded b accurately at any condition number, so the x that made b is no oracle for them.
     else if (
       forward !== undefined &&
