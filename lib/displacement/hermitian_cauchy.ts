@@ -18,7 +18,7 @@ const MAX_DEFECT = 1e-13;
 
 /** The argument of {@link hermitianCauchyLike}. It has `angles` or `frequencies`, and no two of them are equal. */
 export interface HermitianCauchySpec {
-  /** Entry (i, j) is (G·J·G*)[i][j]/(1 − exp(i·(angles[i] − angles[j]))). Each may be up to 1e15 in size. */
+  /** Entry (i, j) is (G·J·G*)[i][j]/(1 − exp(i·(angles[i] − angles[j]))). */
   angles?: RealInput;
   /** Entry (i, j) is (G·J·G*)[i][j]/(i·(frequencies[i] − frequencies[j])). */
   frequencies?: RealInput;

@@ -32,9 +32,11 @@ Buffer<Complex> halfTangents(View<double> angles) {
   parallelChunks(angles.size(), kTangentsToPiece, flops, [&](Index start, Index count) {
     checkpoint();
     for (Index i = start; i < start + count; ++i) {
-      nodes::requireAngle(angles, i);
-      const extended::Pair half = extended::rotationBy({angles[i] / 2});
-      const extended::Real tangent = half.im / half.re;
+      extended::Real tangent{std::tan(angles[i] / 2)};
+      if (abs(angles[i]) <= nodes::kMaxAngle) {
+        const extended::Pair half = extended::rotationBy({angles[i] / 2});
+        tangent = half.im / half.re;
+      }
       tangents[i] = Complex{tangent.high, tangent.low};
     }
   });

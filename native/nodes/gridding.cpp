@@ -61,12 +61,6 @@ Real fractionOf(Real a) { return extended::exactSum(a.high - std::round(a.high),
 
 }  // namespace
 
-void requireAngle(View<double> angles, Index j) {
-  if (std::fabs(angles[j]) <= 1e15) return;
-  fail(Code::kInvalidArgument, "angles[", j, "] must be at most 1e15 in size, but is ", angles[j],
-       "; subtract the first time from all before they become angles");
-}
-
 Real turnOf(double angle) {
   Real turn;
   for (const double part : {0.15915494309189535, -9.839338337591243e-18, -5.360718141446502e-34}) {

@@ -8,8 +8,8 @@
 
 namespace structsolve::nodes {
 
-// Throws for an angle that is too large to be reduced modulo 2π to the last digit.
-void requireAngle(View<double> angles, Index j);
+// Up to here turnOf is accurate to about 1e-32.
+inline constexpr double kMaxAngle = 1e15;
 
 // angle/2π, less the nearest integer.
 extended::Real turnOf(double angle);

@@ -88,7 +88,10 @@ class Nudft final : public Matrix<Complex> {
  public:
   Nudft(View<double> angles, Index modes) : Matrix(angles.size(), modes), turns_(angles.size()) {
     forIndices(angles.size(), [&](Index j) {
-      requireAngle(angles, j);
+      if (!(abs(angles[j]) <= kMaxAngle)) {
+        fail(Code::kInvalidArgument, "angles[", j, "] must be at most 1e15 in size, but is ", angles[j],
+             "; subtract the first time from all before they become angles");
+      }
       turns_[j] = turnOf(angles[j]);
     });
   }

@@ -1,6 +1,6 @@
 import { hermitianCauchyLike } from 'structsolve';
 import { describe, expect, test } from 'vitest';
-import { createRandom, expectError, relativeError, tabulate } from '../support/index.mjs';
+import { createRandom, relativeError, tabulate } from '../support/index.mjs';
 
 const random = createRandom(17);
 
@@ -71,9 +71,10 @@ test.each([2, 1100])('%i angles that lie a few roundings apart keep their entrie
   expect(relativeError(A.multiply(tabulate(n, (k) => Number(k === 0))).im, column)).toBeLessThan(1e-14);
 });
 
-test('an angle too large to be reduced is refused', () => {
-  const build = () => hermitianCauchyLike({ angles: [0, 1e16], ...checkered(2), diagonal: [0, 0] });
-  expectError(build, 'ERR_INVALID_ARGUMENT', /angles\[1\] must be at most 1e15/);
+test('an angle may have any size', () => {
+  const entries = (angle) => hermitianCauchyLike({ angles: [0, angle], ...checkered(2), diagonal: [0, 0] }).toDense();
+  const reduced = Math.atan2(Math.sin(1e16), Math.cos(1e16));
+  expect(relativeError(entries(1e16).data, entries(reduced).data)).toBeLessThan(1e-14);
 });
 
 test.each([2 ** -600, 2 ** 600])('frequencies may come in units of %d', (unit) => {
