@@ -11,9 +11,14 @@ const { run } = native;
 /** @type {Map<string, [string, ...unknown[]]>} One call for each routine and pattern of types. */
 const recorded = new Map();
 
-native.run = (...given) => {
-  const values = given.flat(Infinity);
+/** @type {(values: [string, ...unknown[]]) => void} */
+function record(values) {
   recorded.set(values.map((value) => (typeof value === 'string' ? value : typeof value)).join(), values);
+  if (values[0] === 'withinMemory') record(values.slice(2));
+}
+
+native.run = (...given) => {
+  record(given.flat(Infinity));
   // Under a key the addon would use the matrix that it kept, and not read the wrong one.
   return given[0] === 'newKey' ? [0] : run(...given);
 };
