@@ -1,4 +1,4 @@
-// Usage: npm run test:sanitize [soak | address | thread], on Linux with g++.
+// Usage: npm run test:sanitize [soak | wasm | address | thread], on Linux with g++.
 import { buildVariant } from './support/native.mjs';
 import { inRoot, run, runNode, runTests } from './support/run.mjs';
 import { runTasks } from './support/tasks.mjs';
@@ -23,6 +23,11 @@ function sanitized(name, sanitizers, runtime) {
 
 await runTasks({
   soak: () => runNode(SOAK),
+  wasm() {
+    runNode(['scripts/build.mjs', 'wasm']);
+    // Each Worker that ends leaves freed memory in one of glibc's arenas, which would pass for a leak.
+    runNode(SOAK, { env: { STRUCTSOLVE_SIMD: 'wasm', MALLOC_ARENA_MAX: '1' } });
+  },
   address() {
     const env = { ...sanitized('address', 'address,undefined', 'libasan.so'), UBSAN_OPTIONS: 'print_stacktrace=1' };
     // The test runner's own leaks would drown ours, so leaks are sought in the soak.

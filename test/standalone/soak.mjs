@@ -21,6 +21,7 @@ const { concurrency, fromJSONAsync, StructSolveError, solveToeplitzBatch, toepli
 const STAGES = 6;
 // Caches and the allocator's arenas fill during the first stages.
 const WARM_UP_STAGES = 2;
+const MOST_THREADS = 4;
 const ALLOWED_GROWTH_MIB = 24;
 const FAMILIES = [...Object.values(easyFamilies), ...Object.values(hardFamilies)];
 
@@ -145,7 +146,18 @@ async function terminateWorker() {
   counts.workers++;
 }
 
+/** WebAssembly's Workers hold tens of megabytes each, and their number varies by chance. An abort ends one. */
+async function endWorkers() {
+  concurrency(MOST_THREADS);
+  const controller = new AbortController();
+  const running = Array.from({ length: MOST_THREADS }, () => longSolve({ signal: controller.signal }));
+  controller.abort();
+  await Promise.allSettled(running);
+  await sleep(500);
+}
+
 async function residentMiB() {
+  if (lib.simd() === 'wasm') await endWorkers();
   // Finalizers run on the turn after a collection.
   globalThis.gc();
   await sleep(20);
@@ -162,7 +174,7 @@ async function soak() {
   const resident = [];
   for (let stage = 0; stage < STAGES; stage++) {
     for (let round = 0; round < rounds / STAGES; round++) {
-      concurrency(1 + random.integer(4));
+      concurrency(1 + random.integer(MOST_THREADS));
       await Promise.all([terminateWorker(), ...[...ACTIONS, ...ACTIONS].map((action) => action())]);
     }
     resident.push(await residentMiB());
