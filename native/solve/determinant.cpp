@@ -4,6 +4,12 @@
 #include "solve/ladder.h"
 
 namespace structsolve {
+namespace {
+
+// Rounding may move every pivot of a recursion the same way, from here by 1e-4 each. Pivoting scatters those errors.
+constexpr double kMaxRecursionCondition = 1e12;
+
+}  // namespace
 
 template <Scalar S>
 Determinant<S> structuralDeterminant(const Matrix<S>& a, const Settings& settings, std::string_view name) {
@@ -16,22 +22,24 @@ Determinant<S> structuralDeterminant(const Matrix<S>& a, const Settings& setting
 }
 
 template <Scalar S>
-LogDeterminant<S> judgePivots(const Matrix<S>& a, const Factorization<S>& factors, LogDeterminant<S> pivots,
-                              const Settings& settings) {
+Determinant<S> judgePivots(const Matrix<S>& a, const Factorization<S>& factors, LogDeterminant<S> pivots,
+                           const Settings& settings, bool hasSaferRung) {
   if (pivots.trust == Trust::kExact) return pivots;
   const double condition = pivots.isZero() ? kInfinity : roughCondition(a, factors);
   pivots.trust = condition < kIllCondition ? Trust::kExact : Trust::kStable;
   if (pivots.trust == Trust::kExact) return pivots;
   const auto other = structuralDeterminant(a, settings);
   if (other && (other->trust == Trust::kExact || condition > kSingularCondition)) return *other;
-  return condition < kInfinity ? pivots : zeroDeterminant<S>();
+  if (!(condition < kInfinity)) return zeroDeterminant<S>();
+  if (hasSaferRung && condition > kMaxRecursionCondition) return std::nullopt;
+  return pivots;
 }
 
 template Determinant<double> structuralDeterminant(const Matrix<double>&, const Settings&, std::string_view);
 template Determinant<Complex> structuralDeterminant(const Matrix<Complex>&, const Settings&, std::string_view);
-template LogDeterminant<double> judgePivots(const Matrix<double>&, const Factorization<double>&, LogDeterminant<double>,
-                                            const Settings&);
-template LogDeterminant<Complex> judgePivots(const Matrix<Complex>&, const Factorization<Complex>&,
-                                             LogDeterminant<Complex>, const Settings&);
+template Determinant<double> judgePivots(const Matrix<double>&, const Factorization<double>&, LogDeterminant<double>,
+                                         const Settings&, bool);
+template Determinant<Complex> judgePivots(const Matrix<Complex>&, const Factorization<Complex>&,
+                                          LogDeterminant<Complex>, const Settings&, bool);
 
 }  // namespace structsolve

@@ -16,9 +16,10 @@ LogDeterminant<S> zeroDeterminant() {
 
 // The determinant of the scaled matrix, given the trusted pivots of `factors`. Its trust is kExact unless the matrix
 // is ill conditioned.
+// It is empty when the determinant should be left to the safer rung.
 template <Scalar S>
-LogDeterminant<S> judgePivots(const Matrix<S>& a, const Factorization<S>& factors, LogDeterminant<S> pivots,
-                              const Settings& settings);
+Determinant<S> judgePivots(const Matrix<S>& a, const Factorization<S>& factors, LogDeterminant<S> pivots,
+                           const Settings& settings, bool hasSaferRung);
 
 // What the structure's entry of that name gives for the scaled matrix.
 template <Scalar S>

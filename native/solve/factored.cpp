@@ -49,8 +49,14 @@ LogDeterminant<S> inUserUnits(const Matrix<S>& a, LogDeterminant<S> determinant)
 }
 
 template <Scalar S>
-LogDeterminant<S> determinantBy(const Matrix<S>& a, const Factorization<S>& factors, const Ladder& ladder,
-                                const Rung& rung) {
+bool hasSaferRung(const RungFactors<S>& current, const Ladder& ladder) {
+  return !current.method.stable && !ladder.settings.named && !ladder.rungs[current.rung].last;
+}
+
+template <Scalar S>
+LogDeterminant<S> determinantBy(const Matrix<S>& a, const RungFactors<S>& current, const Ladder& ladder) {
+  const Factorization<S>& factors = *current.factors;
+  const Rung& rung = ladder.rungs[current.rung];
   const char* wayOut = ladder.settings.named ? "; try method 'auto'" : "; try method 'dense'";
   const auto pivots = factors.logDeterminant();
   if (!pivots || !isUsable(pivots))
@@ -68,7 +74,9 @@ LogDeterminant<S> determinantBy(const Matrix<S>& a, const Factorization<S>& fact
            probe.error(), ", too large for the determinant of this matrix", wayOut);
     }
   }
-  return judgePivots(a, factors, *pivots, rung.settings);
+  if (const auto judged = judgePivots(a, factors, *pivots, rung.settings, hasSaferRung(current, ladder)))
+    return *judged;
+  fail(Code::kNotConverged, "the matrix is too ill conditioned for the pivots of method '", publicName(rung), "'");
 }
 
 template <Scalar S>
@@ -130,10 +138,7 @@ LogDeterminant<S> logDeterminantOf(const Matrix<S>& a, const Ladder& ladder) {
   }
   try {
     climb<S>(
-        even, ladder,
-        [&](RungFactors<S>& current) {
-          result = determinantBy(even, *current.factors, ladder, ladder.rungs[current.rung]);
-        },
+        even, ladder, [&](RungFactors<S>& current) { result = determinantBy(even, current, ladder); },
         mayBeClosed ? 1 : 0);
   } catch (const Error& error) {
     const bool ranOut = !ladder.settings.named && (allowsNextRung(error) || error.code == Code::kTooLarge);
@@ -197,7 +202,9 @@ template <Scalar S>
 LogDeterminant<S> Factored<S>::logDeterminant(const Ladder& fallback) const {
   if (!trustedDeterminant_) return logDeterminantOf(*matrix_, fallback);
   const SubnormalMode mode(SubnormalMode::kFlush);
-  return inUserUnits(*matrix_, judgePivots(evenForm(*matrix_), *own_.factors, *trustedDeterminant_, ladder_.settings));
+  const auto judged = judgePivots(evenForm(*matrix_), *own_.factors, *trustedDeterminant_, ladder_.settings,
+                                  hasSaferRung(own_, ladder_));
+  return judged ? inUserUnits(*matrix_, *judged) : logDeterminantOf(*matrix_, fallback);
 }
 
 template <Scalar S>

@@ -10,8 +10,6 @@
 namespace structsolve {
 namespace {
 
-// Refinement for the sake of other units gains many digits a step, or none.
-constexpr int kMaxUnitSteps = 4;
 // A change of b by this fraction, entry by entry, may move an x of full relative accuracy a hundred times as far.
 constexpr double kNudge = 0x1p-48;
 constexpr double kMaxSensitivity = 100;

@@ -8,6 +8,8 @@
 
 namespace structsolve {
 
+// Refinement for the sake of other units gains many digits a step, or none.
+inline constexpr int kMaxUnitSteps = 4;
 // An x is flagged when the condition number times its backward error passes this.
 inline constexpr double kMaxUnflaggedError = 1e-3;
 

@@ -346,3 +346,11 @@ describe('input', () => {
     expectError(() => indefinite.solve([1, 1, 1, 1], { method: 'schur' }), 'ERR_NOT_POSITIVE_DEFINITE', /order 4/);
   });
 });
+
+test('a constant covariance under a tiny jitter keeps its determinant', () => {
+  const [size, count, jitter] = [5, 120, 2 ** -35];
+  const block = (_, k) => tabulateBlock(size, size, (a, b) => (k === 0 && a === b ? 1 + jitter : 1));
+  const T = blockToeplitz({ column: Array.from({ length: count }, block) });
+  const expected = (T.rows - 1) * Math.log(jitter) + Math.log(T.rows + jitter);
+  for (const { logAbs } of [T.logDet(), T.factor().logDet()]) expect(Math.abs(logAbs - expected)).toBeLessThan(0.01);
+});

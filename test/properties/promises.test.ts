@@ -61,6 +61,11 @@ test.each([
     { kind: 'nudft', n: 7, extraColumns: 9, exponent: -300, seed: 260560516 },
   ],
   ['nor does a tall update', { kind: 'plusLowRank', n: 20, extraColumns: -20, seed: 683256612 }],
+  [
+    "a square fit is refined in the user's units",
+    { kind: 'bandedToeplitz', n: 32, adjoint: true, exponent: 40, seed: 447490485 },
+  ],
+  ['so is one on equispaced nodes', { kind: 'vandermonde', n: 26, seed: 1624857061 }],
 ])('%s', (_, drawn) => {
   const plain = { extraColumns: 0, complex: false, adjoint: false, exponent: 0 };
   expect(breachesOf({ ...plain, ...drawn }, new Tally())).toEqual([]);
