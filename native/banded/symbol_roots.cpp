@@ -20,6 +20,8 @@ constexpr int kMaxLaguerreSteps = 100;
 constexpr int kMaxNewtonSteps = 8;
 // Refinement makes up for a product of factors that is off by this much.
 constexpr double kMaxRootMismatch = 1e-9;
+// Between the product of the roots and what the outer coefficients say it is.
+constexpr double kMaxLogExcess = 0.1;
 
 Index degreeOf(const Polynomial& p) { return static_cast<Index>(p.size()) - 1; }
 
@@ -194,12 +196,16 @@ SymbolRoots::SymbolRoots(const Stencil<S>& stencil, Index size)
   const double margin = std::exp(kMaxLogGrowth / static_cast<double>(size));
   leastShift_ = greatestShift_ = lowest_;
   inverseBound_ = 1 / abs(polynomial_.back());
+  double logExcess = std::log(abs(polynomial_.back()) / abs(polynomial_.front()));
   for (const Complex root : roots_) {
+    logExcess += std::log(abs(root));
     // The least that its factor of the symbol is on the circle, as far as so many rows resolve that.
     inverseBound_ /= std::fmax(std::fabs(1 - abs(root)), 1 / static_cast<double>(size));
     leastShift_ += abs(root) * margin < 1 ? 1 : 0;
     greatestShift_ += abs(root) <= margin ? 1 : 0;
   }
+  // Deflation may go astray at a high degree, and a one-sided splitting needs no roots, so it would not show that.
+  if (!(std::fabs(logExcess) <= kMaxLogExcess)) inverseBound_ = kInfinity;
 }
 
 std::optional<double> SymbolRoots::splittingRadius() const {

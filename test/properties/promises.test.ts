@@ -66,6 +66,7 @@ test.each([
     { kind: 'bandedToeplitz', n: 32, adjoint: true, exponent: 40, seed: 447490485 },
   ],
   ['so is one on equispaced nodes', { kind: 'vandermonde', n: 26, seed: 1624857061 }],
+  ['stray roots of a wide stencil do not hide a singular matrix', { kind: 'toeplitz', n: 60, seed: 1249703462 }],
 ])('%s', (_, drawn) => {
   const plain = { extraColumns: 0, complex: false, adjoint: false, exponent: 0 };
   expect(breachesOf({ ...plain, ...drawn }, new Tally())).toEqual([]);
