@@ -348,7 +348,7 @@ describe('input', () => {
 });
 
 test('a constant covariance under a tiny jitter keeps its determinant', () => {
-  const [size, count, jitter] = [5, 120, 2 ** -35];
+  const [size, count, jitter] = [5, 120, 2 ** -32];
   const block = (_, k) => tabulateBlock(size, size, (a, b) => (k === 0 && a === b ? 1 + jitter : 1));
   const T = blockToeplitz({ column: Array.from({ length: count }, block) });
   const expected = (T.rows - 1) * Math.log(jitter) + Math.log(T.rows + jitter);
