@@ -52,24 +52,9 @@ Refined SmallResidual<S>::refine(const RungFactors<S>& current, const System<S>&
   if (regular) refined.huge = false;
   if (balanced_ == nullptr || refined.backwardError > tolerance) return refined;
 
-  double other = errorInOtherUnits(system.b, system.x);
-  for (int step = 0; step < std::min(maxRefinements, kMaxUnitSteps) && other > tolerance; ++step) {
-    const Buffer<S> residual(system.b.size());
-    const Buffer<S> next(system.x.size());
-    measure<S>(a_, system.b, system.x, residual);
-    factors.solve(residual, next);
-    addMultiple<S>(1, system.x, next);
-    const Norms norms = measure<S>(a_, system.b, next, residual);
-    const double error = backwardErrorOf(norms, a_.norm());
-    const double nextOther = errorInOtherUnits(system.b, next);
-    if (!(std::max(error, nextOther) < other)) break;
-    copy<S>(next, system.x);
-    other = nextOther;
-    refined.backwardError = error;
-    refined.norms = norms;
-    ++refined.steps;
-  }
-  refined.backwardError = std::max(refined.backwardError, other);
+  const auto solve = [&](View<S> b, Span<S> x) { factors.solve(b, x); };
+  const auto otherError = [&](View<S> x) { return errorInOtherUnits(system.b, x); };
+  refineForOtherUnits<S>(a_, solve, otherError, system, tolerance, maxRefinements, refined);
   return refined;
 }
 

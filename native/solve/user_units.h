@@ -4,12 +4,11 @@
 #include <functional>
 
 #include "solve/operator.h"
+#include "solve/refinement.h"
 #include "solve/scaling.h"
 
 namespace structsolve {
 
-// Refinement for the sake of other units gains many digits a step, or none.
-inline constexpr int kMaxUnitSteps = 4;
 // An x is flagged when the condition number times its backward error passes this.
 inline constexpr double kMaxUnflaggedError = 1e-3;
 
@@ -17,9 +16,19 @@ inline constexpr double kMaxUnflaggedError = 1e-3;
 template <Scalar S>
 double magnificationOf(const Weights& columns, View<S> x);
 
+template <Scalar S>
+using SolveFunction = std::function<void(View<S> b, Span<S> x)>;
+
+// Refines x while otherError(x), its backward error in other units, is above the tolerance. The backward error in
+// `refined` becomes the larger of the two.
+template <Scalar S>
+void refineForOtherUnits(const Operator<S>& a, const SolveFunction<S>& solve,
+                         const std::function<double(View<S> x)>& otherError, const System<S>& system, double tolerance,
+                         int maxRefinements, Refined& refined);
+
 // Whether the residual, or a rounding of each entry of b, moves x far. It takes up to two solves.
 template <Scalar S>
-bool isLostInUserUnits(const Operator<S>& a, const std::function<void(View<S> b, Span<S> x)>& solve,
-                       const Weights& columns, const System<S>& system, double backwardError);
+bool isLostInUserUnits(const Operator<S>& a, const SolveFunction<S>& solve, const Weights& columns,
+                       const System<S>& system, double backwardError);
 
 }  // namespace structsolve

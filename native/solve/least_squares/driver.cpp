@@ -117,9 +117,11 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
 
   void conclude(const LeastSquaresRungFactors<S>& current, const System<S>& system, Refined& refined) const override {
     refined.singular = refined.huge || deficient_;
-    if (balanced_ != nullptr && !balanced_->scaling.rows.empty()) measureInUserUnits(current, system, refined);
-    refined.lost = !refined.singular && losesUnknown(current, system, refined.backwardError);
+    if (!refined.singular && balanced_ != nullptr && !balanced_->scaling.columns.empty())
+      returnToUserUnits(current, system, refined);
     if (ladder_.settings.condition) refined.forwardErrorBound = deficient_ ? kInfinity : errorBound(system.x, refined);
+    if (balanced_ != nullptr && !balanced_->scaling.rows.empty())
+      refined.norms.residual = userNorms(system.b, system.x).residual;
   }
 
   double rcond() const override { return rcond_; }
@@ -138,45 +140,26 @@ class SmallGradient final : public LeastSquaresCriterion<S> {
     }
   }
 
-  void solveAgain(const LeastSquaresRungFactors<S>& current, View<S> b, Span<S> x) const {
-    setZero(x);
-    refine(current, {b, x}, current.method.maxRefinements);
+  Norms userNorms(View<S> b, View<S> x) const {
+    const OriginalSystem<S> original(*balanced_, b, x);
+    return measure<S>(original_, original.b, original.x, Buffer<S>(b.size()));
   }
 
-  // Rows are scaled only where x solves the system. A residual that is small in balanced units may be large in the
-  // user's, when the columns are scaled too, and refinement then makes it small in every row.
-  void measureInUserUnits(const LeastSquaresRungFactors<S>& current, const System<S>& system, Refined& refined) const {
-    const Buffer<S> residual(system.b.size());
-    const auto userNorms = [&](View<S> x) {
-      const OriginalSystem<S> original(*balanced_, system.b, x);
-      return measure<S>(original_, original.b, original.x, residual);
+  // Undoing a scaling of the columns may magnify the error of x, and the residual too where the rows are also scaled.
+  // They are so only where x solves the system.
+  void returnToUserUnits(const LeastSquaresRungFactors<S>& current, const System<S>& system, Refined& refined) const {
+    const int most = current.method.maxRefinements;
+    const SolveFunction<S> solve = [&](View<S> b, Span<S> x) {
+      setZero(x);
+      refine(current, {b, x}, most);
     };
-    const auto errorOf = [&](const Norms& norms) { return backwardErrorOf(norms, original_.norm()); };
-    Norms norms = userNorms(system.x);
-    const bool isJudged = !refined.singular && !balanced_->scaling.columns.empty();
-    for (int step = 0; isJudged && step < kMaxUnitSteps && errorOf(norms) > ladder_.settings.tolerance; ++step) {
-      const Buffer<S> next(system.x.size());
-      measure<S>(b_, system.b, system.x, residual);
-      solveAgain(current, residual, next);
-      addMultiple(1.0, system.x, next);
-      const double even = backwardErrorOf(measure<S>(b_, system.b, next, residual), b_.norm());
-      const Norms nextNorms = userNorms(next);
-      if (!(std::max(errorOf(nextNorms), even) < errorOf(norms))) break;
-      copy<S>(next, system.x);
-      norms = nextNorms;
-      refined.backwardError = even;
-      ++refined.steps;
+    if (!balanced_->scaling.rows.empty()) {
+      const auto userError = [&](View<S> x) { return backwardErrorOf(userNorms(system.b, x), original_.norm()); };
+      refineForOtherUnits<S>(b_, solve, userError, system, ladder_.settings.tolerance, most, refined);
     }
-    refined.norms.residual = norms.residual;
-    if (isJudged) refined.backwardError = std::max(refined.backwardError, errorOf(norms));
-  }
-
-  bool losesUnknown(const LeastSquaresRungFactors<S>& current, const System<S>& system, double backwardError) const {
-    if (balanced_ == nullptr || balanced_->scaling.columns.empty()) return false;
     const Weights& columns = balanced_->scaling.columns;
-    const auto solve = [&](View<S> b, Span<S> x) { solveAgain(current, b, x); };
-    return magnificationOf<S>(columns, system.x) >= kDoubtfulMagnification &&
-           isLostInUserUnits<S>(b_, solve, columns, system, backwardError);
+    refined.lost = magnificationOf<S>(columns, system.x) >= kDoubtfulMagnification &&
+                   isLostInUserUnits<S>(b_, solve, columns, system, refined.backwardError);
   }
 
   // Wedin (1973): the residual adds a term in the square of the condition number.
